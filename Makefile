@@ -1,0 +1,30 @@
+# Every target sets up what it needs from uv.lock. Only Python 3.11+ and make are assumed.
+PYTHON ?= python3
+UV := $(or $(shell command -v uv 2>/dev/null),.uv/bin/uv)
+RUN := $(UV) run --frozen --extra dev
+
+.PHONY: figures check test lab lint notebooks
+
+figures: | $(UV)  ## run the notebooks and write figures/; options go in ARGS
+	$(RUN) swdev figures $(ARGS)
+
+check: | $(UV)  ## fail if the notebooks no longer give the data in figures/
+	$(RUN) swdev figures --check
+
+test: | $(UV)  ## pytest, doctests and strict nbval
+	$(RUN) pytest $(ARGS)
+
+lab: | $(UV)  ## open the notebooks in JupyterLab
+	$(RUN) jupyter lab notebooks/00_start_here.ipynb $(ARGS)
+
+lint: | $(UV)  ## style and types
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+
+notebooks: | $(UV)  ## run the notebooks and store them with normalised outputs
+	$(RUN) swdev refresh $(ARGS)
+
+.uv/bin/uv:
+	$(PYTHON) -m venv .uv
+	.uv/bin/python -m pip install --quiet uv

@@ -1,0 +1,10 @@
+# conda env create -f environment.yml && conda activate swdev
+# Untested with conda. pip installs the project, so its dependencies are listed once, in pyproject.toml.
+name: swdev
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - pip
+  - pip:
+      - -e .[dev]

@@ -1,0 +1,40 @@
+"""When to build and when to debug: the model of Ji, Mookerjee and Sethi (2005), solved exactly.
+
+>>> import swdev_lib as sw
+>>> sw.solve(sw.BASELINE, N=100, T=330).regime
+'relaxed'
+"""
+
+from .core.alternating import Alternating, best_alternating
+from .core.fixed import fixed_policy_errors
+from .core.model import BASELINE, Model, State
+from .core.path import Path, Phase
+from .core.plan import Plan, solve
+from .core.release import Release, optimal_release
+from .core.sensitivity import elasticities, sensitivities
+from .core.simulation import Simulation, simulate
+from .core.sweeps import Sweep, sweep
+from .core.validation import ConvergenceError, InfeasibleError
+
+__all__ = [
+    "BASELINE",
+    "Alternating",
+    "ConvergenceError",
+    "InfeasibleError",
+    "Model",
+    "Path",
+    "Phase",
+    "Plan",
+    "Release",
+    "Simulation",
+    "State",
+    "Sweep",
+    "best_alternating",
+    "elasticities",
+    "fixed_policy_errors",
+    "optimal_release",
+    "sensitivities",
+    "simulate",
+    "solve",
+    "sweep",
+]

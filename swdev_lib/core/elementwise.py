@@ -1,0 +1,59 @@
+"""Control flow that lets one formula serve a NumPy scalar and a long array alike.
+
+`numpy.where` costs microseconds on a scalar, and evaluates both sides on an array. These do neither.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .validation import ConvergenceError
+
+Values: TypeAlias = Any
+"""A NumPy float, or an array of them."""
+
+
+def where(condition: Values, yes: Values, no: Values) -> Values:
+    """`numpy.where`, but a plain `if` on a scalar condition."""
+    if isinstance(condition, np.ndarray):
+        return np.where(condition, yes, no)
+    return yes if condition else no
+
+
+def patch(default: Values, condition: Values, function: Callable[..., Values], *args: Values) -> Values:
+    """Return `default`, with `function(*args)` evaluated and put in only where `condition` holds.
+
+    Array arguments must have the condition's shape.
+    """
+    if not isinstance(condition, np.ndarray):
+        return function(*args) if condition else default
+    index = np.flatnonzero(condition)
+    if index.size == condition.size:
+        return function(*args) if index.size else default
+    if index.size == 0:
+        return default
+    result = np.empty(condition.shape)
+    result[...] = default
+    result.ravel()[index] = function(*(a.take(index) if isinstance(a, np.ndarray) else a for a in args))
+    return result
+
+
+def polynomial(coefficients: Sequence[float], x: Values) -> Values:
+    """Evaluate by Horner's rule, highest power first."""
+    result = coefficients[0] * x
+    for coefficient in coefficients[1:-1]:
+        result += coefficient
+        result *= x
+    return result + coefficients[-1]
+
+
+def converge(step: Callable[..., Values], x: Values, *args: Values, tries: int = 200) -> Values:
+    """Iterate a Newton `step(x, *args)` on positive `x`, each element until it settles.
+
+    Newton's method doubles the correct digits, so a last step below 1e-8 leaves only rounding.
+    """
+    if tries == 0:
+        raise ConvergenceError("Newton's method did not converge: the parameters span too many magnitudes.")
+    new = step(x, *args)
+    return patch(new, abs(new - x) > 1e-8 * new, lambda *a: converge(step, *a, tries=tries - 1), new, *args)

@@ -1,0 +1,47 @@
+"""Appendix F: one share of effort throughout."""
+
+import numpy as np
+import scipy
+
+from .elementwise import Values
+from .model import Model, check_types
+from .validation import number, numbers, representable
+
+
+def fixed_policy_errors(model: Model, N: float, u0: Values) -> Values:
+    """The errors left when the share `u0` builds until N modules are done, at time B(N) / u0.
+
+    This is (A.35) written with Kummer's function 1F1, which also holds for a <= 0 and for large b.
+    `u0` is a number or an array, above 0 and at most 1.
+
+    Examples
+    --------
+    >>> round(fixed_policy_errors(Model(), N=100, u0=0.75), 3)
+    2887.467
+    """
+    check_types(model)
+    N, u0 = number("N", N, positive=True), numbers("u0", u0, positive=True, at_most=1)
+    with np.errstate(all="ignore"):
+        a, b = exponents(model, u0)
+        own, inherited = (_kummer(b + j, a * N) for j in (1, 2))
+        errors = N * (model.k2 * own + model.k4 * N * inherited)
+    representable("The final number of errors", errors)
+    return errors if u0.ndim else float(errors)
+
+
+def exponents(model: Model, u0: Values) -> tuple[Values, Values]:
+    """The a and b of (A.35)."""
+    ratio = model.k5 * (1 - u0) / u0
+    return model.k3 - model.k1 * ratio, model.k0 * ratio
+
+
+def _kummer(p: Values, z: Values) -> Values:
+    """1F1(1; p + 1; z) / p, the integral of s^(p - 1) exp(z (1 - s)) over [0, 1].
+
+    SciPy's series is slow or fails once p - z is huge. There Laplace's expansion is exact to rounding.
+    """
+    rate = p - z
+    x = z / rate / rate
+    laplace = (rate > 1e5) & (abs(x) < 1e-5)
+    series = scipy.special.hyp1f1(1, np.where(laplace, 1, p) + 1, np.where(laplace, 0, z)) / p
+    return np.where(laplace, (1 - x + x / rate + 3 * x * x) / rate, series)
