@@ -1,0 +1,47 @@
+"""Users' files as text, however their editor saved them."""
+
+import codecs
+from pathlib import Path
+
+MAX_BYTES = 10_000_000
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+def read_bytes(path: Path) -> bytes:
+    """The file's content, if it is within the size limit."""
+    with path.open("rb") as file:
+        data = file.read(MAX_BYTES + 1)
+    if len(data) > MAX_BYTES:
+        raise ValueError(f"{path.name} is larger than the limit of {MAX_BYTES // 10**6} MB.")
+    return data
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, bool]:
+    """The text, with plain line ends, and whether its encoding is a guess.
+
+    A byte-order mark decides; then `encoding`; then UTF-16 if every other byte is zero; then UTF-8.
+    What remains is some Windows code page. They agree on digits, so Western European is the guess.
+    """
+    declared = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), encoding)
+    if not declared and data[:200].count(0) > len(data[:200]) / 4:
+        declared = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    guessed = False
+    try:
+        text = data.decode(declared or "utf-8")
+    except LookupError:
+        raise ValueError(f"Unknown encoding {encoding!r}.") from None
+    except UnicodeDecodeError as error:
+        if declared:
+            raise ValueError(
+                f"{name} is not valid {declared}: {error.reason} at byte {error.start}."
+            ) from None
+        text, guessed = data.decode("cp1252", errors="replace"), True
+    if "\0" in text:
+        raise ValueError(f"{name} is not a text file.")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), guessed

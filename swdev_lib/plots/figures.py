@@ -1,0 +1,54 @@
+"""What a notebook shows: figures with captions, and sentences with computed numbers."""
+
+import base64
+import csv
+import io
+import re
+from pathlib import Path
+
+from IPython.display import display
+
+from . import render
+from .chart import Chart, rows
+
+DPI = 130
+
+
+def say(text: str) -> None:
+    """Show Markdown, so that the numbers in a sentence can be computed."""
+    text = " ".join(text.split())
+    display({"text/markdown": text, "text/plain": text}, raw=True)
+
+
+class Figures:
+    """Shows a notebook's figures, and writes them as PNG, PDF and CSV if `out` names a folder."""
+
+    def __init__(self, out: str | Path | None = None) -> None:
+        self.out = Path(out) if out else None
+
+    def show(
+        self, name: str, caption: str, *charts: Chart, columns: int | None = None, rtol: float = 1e-6
+    ) -> None:
+        """Show the charts as one figure. `rtol` is how far `swdev figures --check` lets its data move."""
+        if not re.fullmatch(r"[\w-]+", name):
+            raise ValueError(f"A figure's name is a file name of letters, digits, _ and -, not {name!r}.")
+        figure, png = render.to_figure(charts, columns), io.BytesIO()
+        with render.style():
+            figure.savefig(png, format="png", dpi=DPI, metadata={"Software": None})
+            if self.out:
+                self.out.mkdir(parents=True, exist_ok=True)
+                (self.out / f"{name}.png").write_bytes(png.getvalue())
+                figure.savefig(self.out / f"{name}.pdf", metadata={"CreationDate": None})
+                with (self.out / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
+                    csv.writer(file, lineterminator="\n").writerows(rows(charts))
+        caption = " ".join(caption.split())
+        record = {"name": name, "caption": caption, "rtol": rtol}
+        picture = {"image/png": base64.b64encode(png.getvalue()).decode(), "text/plain": f"<Figure {name}>"}
+        display(picture, metadata={"swdev": record}, raw=True)
+        say(f"*{caption}*")
+
+    def skip(self, name: str, reason: str) -> None:
+        """Say why a figure does not apply to these parameters."""
+        text = f"**No figure here:** {' '.join(reason.split())}"
+        record = {"name": name, "skipped": " ".join(reason.split())}
+        display({"text/markdown": text, "text/plain": text}, metadata={"swdev": record}, raw=True)

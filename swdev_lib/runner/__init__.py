@@ -1,0 +1,1 @@
+"""Running the notebooks headless, and the `swdev` command."""

@@ -1,0 +1,139 @@
+"""papermill, on several notebooks at once, leaving no kernel behind.
+
+The work happens in the kernels, which are processes. The threads here only wait for them.
+"""
+
+import logging
+import os
+import re
+import threading
+from collections.abc import Mapping
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import suppress
+from pathlib import Path
+from subprocess import DEVNULL
+from typing import Any
+
+import nbformat
+import papermill
+import psutil
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from tqdm import tqdm
+
+from . import suite
+
+# Kernels run side by side, so each gets one thread. That also keeps sums in one order, run after run.
+ENVIRONMENT = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "PYTHONHASHSEED": "0",
+}
+SILENT = logging.Logger("swdev", logging.CRITICAL + 1)
+
+
+class RunError(RuntimeError):
+    """A notebook failed or was interrupted. `reason` is the notebook's own message, if it gave one."""
+
+    def __init__(self, message: str, reason: str = "", interrupted: bool = False) -> None:
+        super().__init__(message)
+        self.reason, self.interrupted = reason, interrupted
+
+
+class _Run:
+    """The state that the threads of one run share."""
+
+    def __init__(self, cells: int) -> None:
+        self.stopping = threading.Event()
+        self.kernels: list[psutil.Process] = []
+        self.places: dict[Path, str] = {}
+        self.bar = tqdm(total=cells, unit="cell", disable=None, leave=False)
+
+    def manager(self) -> type[AsyncKernelManager]:
+        """Starts kernels in this environment, whatever kernels the user has registered, and tracks them."""
+        kernels = self.kernels
+
+        class Manager(AsyncKernelManager):
+            async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+                self.kernel_spec_manager, self.log = KernelSpecManager(kernel_dirs=[]), SILENT
+                env = {
+                    name: value for name, value in os.environ.items() if name != "MPLBACKEND"
+                } | ENVIRONMENT
+                await super().start_kernel(**options | {"env": env, "stdout": DEVNULL, "stderr": DEVNULL})
+                kernels.append(psutil.Process(self.provisioner.pid))  # type: ignore[union-attr]
+
+        return Manager
+
+    def kill(self) -> None:
+        for kernel in list(self.kernels):
+            with suppress(psutil.Error):
+                for process in [*kernel.children(recursive=True), kernel]:
+                    process.kill()
+
+    def execute(self, path: Path, parameters: Mapping[str, Any]) -> nbformat.NotebookNode:
+        own_cells = 0
+
+        def on_cell(cell: nbformat.NotebookNode, cell_index: int) -> None:
+            nonlocal own_cells
+            if self.stopping.is_set():
+                raise RunError("Stopped.")
+            if "injected-parameters" not in cell.metadata.get("tags", []):
+                own_cells += 1
+                first_line = cell.source.strip().partition("\n")[0]
+                self.places[path] = f"{path.name}, cell {own_cells} ({first_line[:60]})"
+                self.bar.update()
+
+        if self.stopping.is_set():
+            raise RunError("Stopped.")
+        self.places[path] = f"{path.name}, before cell 1"
+        try:
+            result = papermill.execute_notebook(
+                suite.read(path),  # not its path, in which papermill would read braces as a template
+                None,
+                dict(parameters),
+                kernel_name="python3",
+                language="python",
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                kernel_manager_class=self.manager(),
+                shutdown_kernel="immediate",
+                on_cell_start=on_cell,
+                resources={"metadata": {"path": str(path.parent)}},
+            )
+        except papermill.PapermillExecutionError as error:
+            reason = re.sub(r"\x1b\[[\d;]*m", "", error.evalue)
+            raise RunError(f"Failed in {self.places[path]}:\n{error.ename}: {reason}", reason) from error
+        except Exception as error:
+            raise RunError(f"Failed in {self.places[path]}:\n{type(error).__name__}: {error}") from error
+        del self.places[path]
+        self.bar.write(f"ran {path.stem}")
+        return result
+
+
+def run(
+    jobs: Mapping[Path, Mapping[str, Any]], workers: int | None = None
+) -> dict[Path, nbformat.NotebookNode]:
+    """Execute each notebook with its parameters. The first failure, or an interrupt, stops them all."""
+    state = _Run(sum(len(suite.read(path).cells) for path in jobs))
+    logging.getLogger("papermill").setLevel(logging.CRITICAL + 1)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with state.bar, ThreadPoolExecutor(workers or min(cores or 1, 8)) as pool:
+        futures = {}
+        try:
+            for path, parameters in jobs.items():
+                futures[path] = pool.submit(state.execute, path, parameters)
+            pending = set(futures.values())
+            while pending:
+                done, pending = wait(pending, timeout=0.2, return_when=FIRST_EXCEPTION)
+                for future in done:
+                    future.result()
+            return {path: future.result() for path, future in futures.items()}
+        except KeyboardInterrupt:
+            places = " and in ".join(state.places.values()) or "no notebook"
+            raise RunError(f"Interrupted in {places}.", interrupted=True) from None
+        finally:
+            state.stopping.set()
+            state.kill()
+            while wait(futures.values(), timeout=0.2).not_done:
+                state.kill()

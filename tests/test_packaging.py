@@ -1,0 +1,22 @@
+import tomllib
+
+import yaml
+from support import ROOT
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def test_the_conda_environment_is_in_step_with_pyproject():
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert conda == [f"python{PROJECT['requires-python']}", "pip"]
+    assert pip == {"pip": [f"-e .[{','.join(PROJECT['optional-dependencies'])}]"]}
+
+
+def test_the_lock_file_is_in_step_with_pyproject():
+    locked = next(p for p in tomllib.loads((ROOT / "uv.lock").read_text())["package"] if p["name"] == "swdev")
+    required = {entry["name"] + entry["specifier"] for entry in locked["metadata"]["requires-dist"]}
+    assert required == {*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["dev"]}
+
+
+def test_the_citation_has_the_current_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == PROJECT["version"]
