@@ -1,0 +1,85 @@
+import pytest
+from support import REGIME_CASES, close, run_notebook
+
+import swdev_lib as sw
+from swdev_lib.explorers import Explorer
+from swdev_lib.explorers.live import LiveFigure
+from swdev_lib.plots import Figures, views
+from swdev_lib.runner import parameters, suite
+
+WITH_EXPLORER = [path for path in suite.find() if "Explorer(" in path.read_text(encoding="utf-8")]
+
+
+def view(model, N, T):
+    plan = sw.solve(model, N, T)
+    return views.plan_charts(plan), plan
+
+
+def test_the_start_and_every_appendix_have_one():
+    assert set(suite.find()[:8]) <= set(WITH_EXPLORER)
+
+
+@pytest.mark.parametrize("path", WITH_EXPLORER, ids=lambda path: path.stem)
+def test_through_every_regime_and_back(path, monkeypatch, tmp_path):
+    monkeypatch.setattr(Figures, "show", lambda *args, **options: None)
+    explorer = run_notebook(path, samples=6, most_cycles=4, burst=1.0)["explorer"]
+    pictures = set()
+    for regime, (N, T) in REGIME_CASES.items():
+        explorer.sliders["T"].value, explorer.sliders["N"].value = T, N
+        assert regime in explorer.numbers.value and not explorer.message.value
+        pictures.add(bytes(explorer.image.value))
+        explorer.buttons["pin"].click()
+    assert len(pictures) == 3
+
+    explorer.sliders["T"].value = 100
+    assert "least feasible T is 150" in explorer.message.value
+    assert not explorer.image.value and not explorer.numbers.value and explorer.buttons["save"].disabled
+    explorer.buttons["reset"].click()
+    assert explorer.values == explorer.initial and "tight" in explorer.numbers.value
+
+    for slider in explorer.sliders.values():  # each end of each slider has a picture or a plain reason
+        base = getattr(slider, "base", None)
+        for end in (slider.min, slider.max):
+            slider.value = base**end if base else end
+            assert explorer.shown or "least feasible T" in explorer.message.value
+        explorer.reset()
+
+    explorer.sliders["k3"].value, explorer.file.value = 0.04, str(tmp_path / "mine")
+    explorer.buttons["save"].click()
+    saved = parameters.resolve(parameters.read_scenario(tmp_path / "mine.toml"), {path: suite.defaults(path)})
+    assert saved[path].items() >= explorer.values.items()
+
+
+def test_pinning_keeps_a_plan_in_the_picture_and_the_table():
+    explorer = Explorer(view, sw.BASELINE, 100, 200)
+    explorer.pin()
+    explorer.sliders["T"].value = 330
+    both = bytes(explorer.image.value)
+    assert "2679" in explorer.numbers.value and "369.2" in explorer.numbers.value
+    explorer.pin()
+    assert "2679" not in explorer.numbers.value and bytes(explorer.image.value) != both
+
+
+def test_saving_overwrites_nothing_and_a_name_stays_text(tmp_path):
+    explorer = Explorer(view, sw.BASELINE, 100, 200)
+    (tmp_path / "a&b.toml").write_text("mine")
+    explorer.file.value = str(tmp_path / "a&b.toml")
+    explorer.save()
+    assert (tmp_path / "a&b.toml").read_text() == "mine" and "a&amp;b.toml exists" in explorer.status.value
+
+
+def test_sliders_are_centred_and_a_reset_draws_once():
+    calls = []
+    explorer = Explorer(
+        lambda *args, **values: calls.append(1) or view(*args, **values), sw.Model(k1=0), 80, 200
+    )
+    assert (explorer.sliders["N"].min + explorer.sliders["N"].max) / 2 == close(1.9030899869919435)
+    explorer.sliders["k1"].value, explorer.sliders["N"].value = 0.01, 90
+    explorer.reset()
+    assert len(calls) == 4 and explorer.values["k1"] == 0
+
+
+def test_a_kept_figure_leaves_nothing_of_the_last_picture():
+    figure, first, second = LiveFigure(), *(view(sw.BASELINE, 100, T)[0] for T in (200, 204))
+    pictures = [figure.png(charts) for charts in (first, second, first)]
+    assert pictures[0] == pictures[2] != pictures[1]
