@@ -31,7 +31,11 @@ class Alternating(Summarised):
         )
 
     def summary(self) -> tuple[str, dict[str, str]]:
-        rows = {"final errors": f"{self.final_errors:.4g}", "above the optimum by": f"{self.excess:.2%}"}
+        rows = {
+            "regime": self.optimum.regime,
+            "final errors": f"{self.final_errors:.4g}",
+            "above the optimum by": f"{self.excess:.2%}",
+        }
         return f"The best policy with {self.cycles} build-debug cycles", rows
 
 

@@ -12,10 +12,10 @@ from .validation import number, numbers, representable
 
 MEANINGS = {
     "k0": "effort per module",
-    "k1": "extra effort per module built",
+    "k1": "slowdown per module",
     "k2": "own errors per module",
     "k3": "errors bred per error",
-    "k4": "errors per module built",
+    "k4": "interface errors per module",
     "k5": "debugging effectiveness",
     "N": "modules to build",
     "T": "deadline",
@@ -88,7 +88,7 @@ class Model:
     def errors_without_debugging(self, n: Values) -> Values:
         """The errors in `n` modules that nobody has debugged, (A.4)."""
         with np.errstate(all="ignore"):
-            log_m = formulas.log_errors_after_building(*self.k[2:5], 0.0, numbers("n", n)[()])
+            log_m = formulas.log_errors_after_building(self.k2, self.k3, self.k4, 0.0, numbers("n", n)[()])
             return _result("The number of errors", np.exp(log_m))
 
     def singular_errors(self, n: Values) -> Values:

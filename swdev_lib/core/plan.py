@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import sprints
 from .display import Summarised
+from .elementwise import Values
 from .formulas import build_time, log_errors_after_building
 from .model import ORIGIN, Model, State, check_types
 from .path import Kind, Path, Phase, evaluate
-from .solver import REGIMES, ROUNDING, Solution, optimum
+from .solver import REGIMES, ROUNDING, Solution, next_block, optimum
 from .validation import Array, InfeasibleError, number, numbers, representable
 
 if TYPE_CHECKING:
@@ -76,6 +78,17 @@ class Plan(Summarised):
         spans.append((self.phases[-1].start, self.T))
         return np.concatenate([np.linspace(start, end, points) for start, end in spans])
 
+    def sprints(self, length: float) -> sprints.Sprints:
+        """The plan in sprints of the given length, with one share of effort in each."""
+        edges = sprints.boundaries(self.start.t, self.T, length)
+        sizes = self.at(edges).n
+        effort = build_time(self.model.k0, self.model.k1, self.start.n, sizes - self.start.n)
+        rates = np.array(self.model.k)
+        return replace(
+            sprints.hold(self.start, edges, effort, effort[-1:], lambda _: rates, self.final_errors),
+            n=sizes[1:],
+        )
+
     def to_pandas(self, t: ArrayLike | None = None) -> "pd.DataFrame":
         """The path as a table, at the times `t` or throughout."""
         return self.at(self.times() if t is None else t).to_pandas()
@@ -88,13 +101,14 @@ class Plan(Summarised):
 
     def summary(self) -> tuple[str, dict[str, str]]:
         rows = {
+            "regime": self.regime,
             "final errors": f"{self.final_errors:.4g}",
-            "errors saved per unit of time": f"{self.time_value:.4g}",
+            "time value H": f"{self.time_value:.4g}",
         }
         marks = {"N0": self.N0, "T1": self.T1, "T0": self.T0, "N2": self.N2, "T2": self.T2}
         rows |= {name: f"{value:.4g}" for name, value in marks.items() if value is not None}
         rows |= {f"{i}. {p.kind}": f"t = {p.start:.4g} to {p.end:.4g}" for i, p in enumerate(self.phases, 1)}
-        return f"A {self.regime} project: N = {self.N:g} modules by T = {self.T:g}", rows
+        return f"The best plan for N = {self.N:g} modules by T = {self.T:g}", rows
 
 
 def solve(model: Model, N: float, T: float, start: State | None = None) -> Plan:
@@ -140,7 +154,7 @@ def solve(model: Model, N: float, T: float, start: State | None = None) -> Plan:
     tight = regime == "tight"
     return Plan(
         *(model, N, T, start, regime, s.final_errors, s.time_value, s.N0),
-        T1=None if tight and s.N2 < s.N1 else s.T1,
+        T1=None if s.cut_short else s.T1,
         T0=None if regime == "small" else s.T0,
         N2=s.N2 if tight else None,
         T2=s.T2 if tight else None,
@@ -148,10 +162,29 @@ def solve(model: Model, N: float, T: float, start: State | None = None) -> Plan:
     )
 
 
+def debug_threshold(model: Model, N: float, n: ArrayLike) -> Values:
+    """The errors above which a project of size `n` should debug before it builds on towards N.
+
+    This is the singular arc (A.6) once n >= 1 / k3 - k2 / k4, and lies above the arc before that. It does
+    not depend on the deadline, as long as there is any slack.
+
+    Examples
+    --------
+    >>> debug_threshold(Model(), N=100, n=[3, 50]).round(1).tolist()
+    [3.1, 275.0]
+    """
+    check_types(model)
+    N = number("N", N, positive=True)
+    sizes = numbers("n", n, at_most=N)[()]
+    with np.errstate(all="ignore"):
+        errors = sizes * next_block(model.k[2], model.k[3], model.k[4], N, sizes)[1]
+    return errors if np.ndim(errors) else float(errors)
+
+
 def _phases(model: Model, N: float, T: float, start: State, s: Solution) -> tuple[Phase, ...]:
     """Turn the solver's five stages into phases: drop the empty ones and join neighbours of one kind."""
     k0, k1, k2, k3, k4, k5 = model.k
-    n, N1, N2 = start.n, s.N1, max(s.N1, s.N2)
+    n, (N1, N2) = start.n, (N, N) if s.cut_short else (s.N1, max(s.N1, s.N2))
     with np.errstate(all="ignore"):
         m = start.m * np.exp(-k5 * s.first / n) if s.first else start.m
         m1, m2 = (k2 + k4 * N1) * N1, (k2 + k4 * N2) * N2

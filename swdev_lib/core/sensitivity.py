@@ -9,7 +9,8 @@ from . import formulas
 from .elementwise import Values, patch
 from .model import MEANINGS, Model
 from .plan import Plan, solve
-from .validation import Array, representable
+from .sweeps import sweep
+from .validation import Array, number, representable, unknown, whole
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -108,3 +109,41 @@ def elasticities(model: Model, N: float, T: float) -> "pd.DataFrame":
     inputs = np.array([*model.k, plan.N, plan.T])
     rows = _derivatives(plan).items()
     return _table({name: row / getattr(plan, name) * inputs for name, row in rows if getattr(plan, name)})
+
+
+def sobol_indices(
+    model: Model, N: float, T: float, output: str = "final_errors", spread: float = 1.5, seed: int = 0
+) -> "pd.DataFrame":
+    """First-order and total Sobol indices of one result, for each rate (rows), from SciPy.
+
+    Each rate is log-uniform within a factor `spread` of the model's. The deadline moves with the building
+    time, so that the slack is T - B(N) throughout and every point is feasible. The final errors enter as
+    their logarithm, and T0 as B(N) where a project is small. The sampling error is about 0.001.
+
+    Examples
+    --------
+    >>> sobol_indices(Model(), N=100, T=200, output="N0")["total"].idxmax()
+    'k3'
+    """
+    import pandas as pd
+
+    plan, spread = solve(model, N, T), number("spread", spread)
+    if output not in ROWS:
+        raise unknown("output", output, ROWS)
+    if spread <= 1:
+        raise ValueError(f"spread must be above 1, not {spread:g}.")
+    names, spare = list(model.to_dict()), max(0, plan.T - model.build_time(plan.N))
+
+    def result(x: Array) -> Array:
+        k = np.array(model.k)[:, None] * spread ** (2 * x - 1)
+        B = formulas.build_time(k[0], k[1], 0, plan.N)
+        values = getattr(sweep(model, plan.N, B + spare, **dict(zip(names, k, strict=True))), output)
+        with np.errstate(divide="ignore"):
+            values = {"T0": np.fmax(values, B), "final_errors": np.log(values)}.get(output, values)
+        representable(f"{output}, somewhere in this range,", values)
+        return values
+
+    found = scipy.stats.sobol_indices(
+        func=result, n=2**13, dists=[scipy.stats.uniform()] * 6, rng=whole("seed", seed, least=0)
+    )
+    return pd.DataFrame({"first_order": found.first_order, "total": found.total_order}, index=names)

@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 
 from .model import ORIGIN, Model, State, check_types
+from .path import Kind, Phase
 from .validation import Array, ConvergenceError, number, representable, whole
 
 if TYPE_CHECKING:
@@ -17,12 +18,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """A simulated path. Each switching time appears twice, once with either value of `u`."""
+    """A simulated path. Each switching time appears twice, once with either value of `u`.
+
+    `phases` has one entry for each step of the schedule.
+    """
 
     t: Array
     n: Array
     m: Array
     u: Array
+    phases: tuple[Phase, ...]
 
     @property
     def final_errors(self) -> float:
@@ -33,7 +38,7 @@ class Simulation:
         """One row per time."""
         import pandas as pd
 
-        return pd.DataFrame(vars(self))
+        return pd.DataFrame({"t": self.t, "n": self.n, "m": self.m, "u": self.u})
 
 
 def simulate(
@@ -51,7 +56,7 @@ def simulate(
     check_types(model, start)
     points = whole("points", points, least=2)
     t, n, m = start.t, start.n, start.m
-    pieces = []
+    pieces, phases = [], []
     for index, pair in enumerate(schedule, 1):
         try:
             duration, u = pair
@@ -66,10 +71,12 @@ def simulate(
         elapsed = np.linspace(0, duration, points)
         sizes, errors = integrate(model.k, n, m, u, elapsed)
         pieces.append((t + elapsed, sizes, errors, np.full(points, u)))
+        kind: Kind = "build" if u == 1 else "debug" if u == 0 else "concurrent"
+        phases.append(Phase(kind, t, t + duration, float(n), float(sizes[-1]), float(m)))
         t, n, m = t + duration, sizes[-1], errors[-1]
     if not pieces:
         raise ValueError("The schedule is empty: give at least one (duration, u) pair.")
-    return Simulation(*np.concatenate(pieces, axis=1))
+    return Simulation(*np.concatenate(pieces, axis=1), tuple(phases))  # type: ignore[call-arg]
 
 
 def integrate(k: Sequence[float], n: float, m: float, u: float, elapsed: Array) -> tuple[Array, Array]:

@@ -36,6 +36,7 @@ class Solution(NamedTuple):
     middle: Values
     last: Values
     least_T: Values
+    cut_short: Values  # the slack runs out in the first stage, so the arc is never reached
 
 
 def slack(T: Values, least_T: Values) -> Values:
@@ -63,12 +64,22 @@ def _meet_curve(c: Values, k3: Values, k4: Values, n: Values, m: Values, left: V
     return converge(step, bound, c, k3, k4, n, m)
 
 
+def next_block(k2: Values, k3: Values, k4: Values, N: Values, n: Values) -> tuple[Values, Values]:
+    """The modules after `n` that would be built without a pause, and their density of errors.
+
+    They are the opening stretch of a fresh project whose k2 is k2 + k4 n.
+    """
+    c = k2 + k4 * n
+    y = np.minimum(threshold(c, k3, k4), N - n)
+    return y, mean_injection(c, k3, k4, y)
+
+
 def _opening(k2: Values, k3: Values, k4: Values, N: Values, n: Values, m: Values) -> tuple[Values, Values]:
     """From a later start: N1, and the logarithm of the factor by which to cut the errors first."""
     c, left = k2 + k4 * n, N - n
-    y = np.minimum(threshold(c, k3, k4), left)
+    y, density = next_block(k2, k3, k4, N, n)
     # The work so far is one block. Debug it first if it is denser in errors than the block to come.
-    excess = np.log(m / (n * mean_injection(c, k3, k4, y)))
+    excess = np.log(m / (n * density))
     y = patch(y, (excess < -ROUNDING) & (y < left), _meet_curve, c, k3, k4, n, m, left)
     return where(y < left, n + y, N), where((excess > ROUNDING) & (left > 0), excess, 0 * y)
 
@@ -114,7 +125,7 @@ def optimum(k: tuple[Values, ...], N: Values, T: Values, t: Values, n: Values, m
     T0 = least_T + (wanted + full) / k5
     T2 = t + (first + middle) / k5 + build_time(k0, k1, n, size - n)
     times = (first / k5, middle / k5, last / k5)
-    return Solution(regime, final_errors, time_value, N0, N1, size, T1, T0, T2, *times, least_T)
+    return Solution(regime, final_errors, time_value, N0, N1, size, T1, T0, T2, *times, least_T, cut_short)
 
 
 def _tight_value(k3: Values, k5: Values, c: Values, m: Values, n: Values, left: Values) -> Values:

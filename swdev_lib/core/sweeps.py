@@ -125,4 +125,4 @@ def _solve_chunk(values: list[Array], out: tuple[Array, ...]) -> None:
     for name, target, factor in zip(OUTPUTS, out[1:], (feasible,) * 4 + (large, tight, tight), strict=True):
         np.multiply(getattr(s, name), factor, out=target)
     if np.count_nonzero(n):
-        out[1 + OUTPUTS.index("T1")][(tight == 1) & (s.N2 < s.N1)] = nan
+        out[1 + OUTPUTS.index("T1")][s.cut_short] = nan
