@@ -3,7 +3,7 @@ PYTHON ?= python3
 UV := $(or $(shell command -v uv 2>/dev/null),.uv/bin/uv)
 RUN := $(UV) run --frozen --extra dev
 
-.PHONY: figures check test lab lint notebooks
+.PHONY: figures check test lab lint notebooks bench
 
 figures: | $(UV)  ## run the notebooks and write figures/; options go in ARGS
 	$(RUN) swdev figures $(ARGS)
@@ -17,13 +17,17 @@ test: | $(UV)  ## pytest, doctests and strict nbval
 lab: | $(UV)  ## open the notebooks in JupyterLab
 	$(RUN) jupyter lab notebooks/00_start_here.ipynb $(ARGS)
 
-lint: | $(UV)  ## style and types
+lint: | $(UV)  ## style, types and the direction of imports
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
+	$(RUN) lint-imports --no-cache
 
 notebooks: | $(UV)  ## run the notebooks and store them with normalised outputs
 	$(RUN) swdev refresh $(ARGS)
+
+bench: | $(UV)  ## speed, as ratios measured in one run
+	$(RUN) python benchmarks/speed.py $(ARGS)
 
 .uv/bin/uv:
 	$(PYTHON) -m venv .uv

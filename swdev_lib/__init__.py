@@ -5,6 +5,9 @@
 'relaxed'
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from .core.alternating import Alternating, best_alternating
 from .core.backlog import BacklogPlan, solve_backlog
 from .core.fixed import fixed_policy_errors
@@ -18,11 +21,41 @@ from .core.sprints import Sprints
 from .core.sweeps import Sweep, sweep
 from .core.validation import ConvergenceError, InfeasibleError
 
+if TYPE_CHECKING:
+    from .calibration.fitting import Fit, fit
+    from .calibration.goel_okumoto import fit_goel_okumoto
+    from .calibration.reading import read_backlog, read_log
+    from .calibration.synthetic import simulate_log
+    from .verification.direct import solve_direct
+
+# These need pandas or CasADi, so they load when first used.
+_LAZY = {
+    "Fit": "calibration.fitting",
+    "fit": "calibration.fitting",
+    "fit_goel_okumoto": "calibration.goel_okumoto",
+    "read_backlog": "calibration.reading",
+    "read_log": "calibration.reading",
+    "simulate_log": "calibration.synthetic",
+    "solve_direct": "verification.direct",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_LAZY[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
 __all__ = [
     "BASELINE",
     "Alternating",
     "BacklogPlan",
     "ConvergenceError",
+    "Fit",
     "InfeasibleError",
     "Model",
     "Path",
@@ -36,12 +69,18 @@ __all__ = [
     "best_alternating",
     "debug_threshold",
     "elasticities",
+    "fit",
+    "fit_goel_okumoto",
     "fixed_policy_errors",
     "optimal_release",
+    "read_backlog",
+    "read_log",
     "sensitivities",
     "simulate",
+    "simulate_log",
     "sobol_indices",
     "solve",
     "solve_backlog",
+    "solve_direct",
     "sweep",
 ]

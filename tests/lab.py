@@ -13,6 +13,8 @@ from playwright.sync_api import sync_playwright
 
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 FLAGS = [
+    "--disable-gpu",
+    "--disable-software-rasterizer",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
@@ -45,7 +47,8 @@ def running(notebook):
         name: str(private / name)
         for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR")
     }
-    options = "--no-browser --allow-root --ip=127.0.0.1 --LabApp.expose_app_in_browser=True --LabApp.extension_manager=readonly"
+    options = "--no-browser --allow-root --ip=127.0.0.1"
+    options += " --LabApp.expose_app_in_browser=True --LabApp.extension_manager=readonly"
     command = [sys.executable, "-m", "jupyterlab", *options.split()]
     server = psutil.Popen(command, cwd=notebook.parent, env=os.environ | folders, stderr=subprocess.DEVNULL)
     try:

@@ -48,9 +48,13 @@ def test_against_a_general_optimiser(seed):
         (table["build_time"] + table["debug_time"]).tolist()
     )
     found = scipy.optimize.minimize(
-        lambda x: np.log(errors(x * spare)[-1]), np.full(7, 1 / 7), method="SLSQP", bounds=[(0, 1)] * 7,
-        constraints={"type": "eq", "fun": lambda x: x.sum() - 1}, tol=1e-13,
-    )  # fmt: skip
+        lambda x: np.log(errors(x * spare)[-1]),
+        np.full(7, 1 / 7),
+        method="SLSQP",
+        bounds=[(0, 1)] * 7,
+        constraints={"type": "eq", "fun": lambda x: x.sum() - 1},
+        tol=1e-13,
+    )
     assert plan.final_errors == close(np.exp(found.fun), rel=1e-7)
     fine = plan.sprints((plan.T - start.t) / 300)
     assert fine.n[-2] <= ends[-1] * (1 + 1e-9) and abs(fine.excess) < 0.05
@@ -65,10 +69,16 @@ def test_small_equal_items_approach_solve(N, T):
 
 @pytest.mark.parametrize(
     ("backlog", "message"),
-    [({"size": []}, "at least one row"), ({"points": [1]}, "column called size"), ({"size": [1, 0]}, "size of item 2"),
-     ({"size": [1, 2], "risk": [1, np.nan]}, "risk of item 2"), ({"size": [1, "XL"]}, "size of item 2"),
-     ({"size": [1], "Size": [2]}, "two columns"), ({"size": [200]}, "least feasible T is 400")],
-)  # fmt: skip
+    [
+        ({"size": []}, "at least one row"),
+        ({"points": [1]}, "column called size"),
+        ({"size": [1, 0]}, "size of item 2"),
+        ({"size": [1, 2], "risk": [1, np.nan]}, "risk of item 2"),
+        ({"size": [1, "XL"]}, "size of item 2"),
+        ({"size": [1], "Size": [2]}, "two columns"),
+        ({"size": [200]}, "least feasible T is 400"),
+    ],
+)
 def test_a_bad_backlog_is_explained(backlog, message):
     with pytest.raises(ValueError, match=message):
         sw.solve_backlog(sw.BASELINE, backlog, 200)

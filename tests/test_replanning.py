@@ -105,9 +105,14 @@ def test_edge_states():
 
 @pytest.mark.parametrize(
     ("state", "message"),
-    [((0, 101, 5), "more modules"), ((0, 0, 5), "no modules"), ((201, 100, 5), "before the start"),
-     ((150, 50, 5), "least feasible T is 237.5"), ((0, 5, -1), "^m must")],
-)  # fmt: skip
+    [
+        ((0, 101, 5), "more modules"),
+        ((0, 0, 5), "no modules"),
+        ((201, 100, 5), "before the start"),
+        ((150, 50, 5), "least feasible T is 237.5"),
+        ((0, 5, -1), "^m must"),
+    ],
+)
 def test_impossible_states_are_explained(state, message):
     with pytest.raises(ValueError, match=message):
         sw.solve(sw.BASELINE, 100, 200, sw.State(*state))

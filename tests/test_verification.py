@@ -42,11 +42,14 @@ def test_it_converges_on_random_models(plan):
 
 def test_own_rates_that_amount_to_another_model():
     found = solve_direct(
-        sw.BASELINE, 100, 120, 100,
+        sw.BASELINE,
+        100,
+        120,
+        100,
         building=lambda t, n, m, u: 2 * u / (1 + 0.01 * n),
         errors=lambda t, n, m, u: 1 + 0.05 * m + np.sqrt(0.01 * n**2),
         debugging=lambda t, n, m, u: (1 - u) * m / n,
-    )  # fmt: skip
+    )
     assert found.final_errors == close(
         sw.solve(sw.Model(0.5, 0.005, 1, 0.05, 0.1, 1), 100, 120).final_errors, rel=1e-5
     )

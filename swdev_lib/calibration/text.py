@@ -43,5 +43,6 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, bo
             ) from None
         text, guessed = data.decode("cp1252", errors="replace"), True
     if "\0" in text:
-        raise ValueError(f"{name} is not a text file.")
+        line = text.partition("\0")[0].count("\n") + 1
+        raise ValueError(f"{name} is not a text file: line {line} has a zero byte.")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), guessed

@@ -130,7 +130,7 @@ def solve_backlog(model: Model, backlog: Any, T: float, start: State | None = No
     with np.errstate(all="ignore"):
         modules = start.n + np.cumsum(c["size"])
         begins = np.append(start.n, modules[:-1])
-        building = c.get("build_time", build_time(model.k0, model.k1, begins, c["size"]))
+        building: Any = c.get("build_time", build_time(model.k0, model.k1, begins, c["size"]))
         least_T = start.t + building.sum()
         representable("The building time", least_T)
         if (spare := slack(T, least_T)) < 0:

@@ -28,14 +28,16 @@ def patch(default: Values, condition: Values, function: Callable[..., Values], *
     """
     if not isinstance(condition, np.ndarray):
         return function(*args) if condition else default
-    index = np.flatnonzero(condition)
+    index = condition.ravel().nonzero()[0]
     if index.size == condition.size:
         return function(*args) if index.size else default
     if index.size == 0:
         return default
     result = np.empty(condition.shape)
     result[...] = default
-    result.ravel()[index] = function(*(a.take(index) if isinstance(a, np.ndarray) else a for a in args))
+    result.ravel()[index] = function(
+        *(a.take(index, mode="clip") if isinstance(a, np.ndarray) else a for a in args)
+    )
     return result
 
 

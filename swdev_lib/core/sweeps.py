@@ -15,8 +15,8 @@ from .validation import Array, numbers, unknown
 if TYPE_CHECKING:
     import pandas as pd
 
-CHUNK = 8192
-"""Points solved together: few enough that the intermediate arrays stay in the processor's cache."""
+CHUNK = 24_576
+"""Points solved together: enough to hide Python's overhead, and few enough to stay in the cache."""
 OUTPUTS = ("final_errors", "time_value", "N0", "T1", "T0", "N2", "T2")
 
 
@@ -113,14 +113,14 @@ def _solve_chunk(values: list[Array], out: tuple[Array, ...]) -> None:
     *k, N, T, t, n, m = values
     if np.any(k[2] + k[4] == 0):
         raise ValueError(NO_ERRORS)
-    if np.any(n > N) or np.any((n == 0) & (m > 0)):
+    if (np.ndim(n) or n or np.any(m)) and (np.any(n > N) or np.any((n == 0) & (m > 0))):
         raise ValueError("A start must have n <= N, and no errors m where it has no modules n.")
     s = optimum(tuple(k), N, T, t, n, m)
     out[0][...] = s.regime
     # Multiplying by 1 or NaN, looked up by regime, is several times faster than masking.
-    nan = np.nan
+    nan, code = np.nan, s.regime.astype(np.intp)
     feasible, large, tight = (
-        np.take(row, s.regime) for row in ([1, 1, 1, nan], [nan, 1, 1, nan], [nan, nan, 1, nan])
+        np.take(row, code, mode="clip") for row in ([1, 1, 1, nan], [nan, 1, 1, nan], [nan, nan, 1, nan])
     )
     for name, target, factor in zip(OUTPUTS, out[1:], (feasible,) * 4 + (large, tight, tight), strict=True):
         np.multiply(getattr(s, name), factor, out=target)

@@ -1,7 +1,9 @@
 """A kept figure that redraws quickly: its axes are reused as a bitmap for as long as the data fits them."""
 
 import io
+import zlib
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from ..plots import render
+from ..plots import labels, render
 from ..plots.chart import Chart
 
 DPI = 96
@@ -26,6 +28,16 @@ def _still_fits(old: render.Frame, chart: Chart) -> bool:
         if c < a or d > b or d - c < (b - a) / 2:
             return False
     return True
+
+
+@lru_cache(maxsize=256)
+def _stamp(label: labels.Label) -> Image.Image:
+    """A label as a small transparent picture, since setting text is the slowest part of a redraw."""
+    figure = Figure(((labels.text_width(label.text) + 12) / 72, 0.3), DPI, facecolor="none")
+    figure.add_artist(label.artist(figure.transFigure))
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    return Image.fromarray(np.array(canvas.buffer_rgba()))
 
 
 class LiveFigure:
@@ -54,12 +66,22 @@ class LiveFigure:
                 self.canvas.draw()
                 self.background = self.canvas.copy_from_bbox(figure.bbox)
             self.canvas.restore_region(self.background)
+            renderer, texts = self.canvas.get_renderer(), []
             for ax, chart in zip(self.axes, charts, strict=True):
-                for artist in sorted(render.draw(ax, chart), key=lambda artist: artist.get_zorder()):
-                    ax.draw_artist(artist)
-                    artist.remove()
+                for artist in sorted(
+                    (render.artist(ax, layer) for layer in chart.layers), key=lambda a: a.zorder
+                ):
+                    artist.set_figure(figure)
+                    artist.draw(renderer)
+                texts += [
+                    (ax.transAxes.transform(label[:2]), label) for label in labels.place(ax, chart.layers)
+                ]
+            picture = Image.fromarray(np.asarray(self.canvas.buffer_rgba())).convert("RGB")
+            for (x, y), label in texts:
+                stamp = _stamp(label._replace(x=0.5, y=0.5))
+                picture.paste(
+                    stamp, (round(x - stamp.width / 2), round(picture.height - y - stamp.height / 2)), stamp
+                )
         file = io.BytesIO()
-        Image.fromarray(np.asarray(self.canvas.buffer_rgba())).convert("RGB").save(
-            file, "png", compress_level=1
-        )
+        picture.save(file, "png", compress_level=1, compress_type=zlib.Z_RLE)
         return file.getvalue()

@@ -4,6 +4,8 @@ import base64
 import csv
 import io
 import re
+from collections.abc import Iterable
+from html import escape
 from pathlib import Path
 
 from IPython.display import display
@@ -18,6 +20,19 @@ def say(text: str) -> None:
     """Show Markdown, so that the numbers in a sentence can be computed."""
     text = " ".join(text.split())
     display({"text/markdown": text, "text/plain": text}, raw=True)
+
+
+def listing(items: Iterable[str]) -> None:
+    """Show a list whose items stay plain text, so they may quote a user's file."""
+    items = list(items)
+    html = "".join(f"<li>{escape(item)}</li>" for item in items)
+    display(
+        {
+            "text/html": f'<ul class="tex2jax_ignore mathjax_ignore">{html}</ul>',
+            "text/plain": "\n".join(items),
+        },
+        raw=True,
+    )
 
 
 class Figures:

@@ -1,18 +1,48 @@
 """Direct labels: each goes beside its line or inside its region, wherever it covers the least."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
+from matplotlib.transforms import Transform
 
 from ..core.validation import Array
 from .chart import COLORS, Layer
 
 FONT_SIZE = 9
 _SIDES = np.array([(0, 1), (0, -1), (-1, 1), (1, -1), (1, 1), (-1, -1), (1, 0), (-1, 0)])
+
+
+class Label(NamedTuple):
+    """A text and its centre, in shares of the panel."""
+
+    x: float
+    y: float
+    text: str
+    color: str
+    size: float = FONT_SIZE
+    background: str = ""
+
+    def artist(self, transform: Transform) -> Text:
+        """The matplotlib text."""
+        box = {"facecolor": COLORS[self.background], "linewidth": 0, "pad": 2} if self.background else None
+        return Text(
+            self.x,
+            self.y,
+            self.text,
+            color=COLORS[self.color],
+            ha="center",
+            va="center",
+            size=self.size,
+            bbox=box,
+            transform=transform,
+            zorder=5,
+            clip_on=False,
+        )
 
 
 @lru_cache(maxsize=1024)
@@ -22,9 +52,8 @@ def text_width(label: str) -> float:
     return text_to_path.get_text_width_height_descent(label, FontProperties(size=FONT_SIZE), is_math)[0]
 
 
-def _trace(ax: Axes, layer: Layer, size: Array) -> Array:
+def _trace(ax: Axes, to_panel: Transform, layer: Layer, size: Array) -> Array:
     """Spots that the layer covers, or for a band its middle, in points from the panel's corner."""
-    to_panel = ax.transData + ax.transAxes.inverted()
     (left, _), (bottom, _) = ax.get_xlim(), ax.get_ylim()
     x = np.full(1, left) if layer.kind == "horizontal" else layer.x
     y = np.full(1, bottom) if layer.kind == "vertical" else layer.y
@@ -44,58 +73,53 @@ def _trace(ax: Axes, layer: Layer, size: Array) -> Array:
     return spots[((spots > -1) & (spots < size + 1)).all(axis=1)]
 
 
-def place(ax: Axes, layers: list[Layer]) -> list[Text]:
-    """Label the layers on `ax`, whose limits are already set."""
-    size = np.array(ax.bbox.size) * 72 / ax.figure.dpi
-    texts = []
-    for layer in layers:
-        if layer.kind == "phase" and not layer.label.startswith("_"):
-            ends = (
-                (ax.transData + ax.transAxes.inverted())
-                .transform([(layer.x[0], 1), (layer.z[0], 1)])[:, 0]
-                .clip(0, 1)
-            )
-            if np.ptp(ends) * size[0] > 0.9 * text_width(layer.label):
-                style = {"ha": "center", "va": "bottom", "color": COLORS["grey"], "size": FONT_SIZE - 1}
-                texts.append(
-                    ax.text(ends.mean(), 1 + 2 / size[1], layer.label, style, transform=ax.transAxes)
-                )
+def _best_spot(layer: Layer, trace: Array, others: Array, placed: list[Label], size: Array) -> Array:
+    """The centre for a label: inside the panel, clear of ink and labels, and away from other lines."""
+    half = np.array([text_width(layer.label) / 2, 0.6 * FONT_SIZE])
+    along = np.linspace(0, 1, min(len(trace), 21))
+    sides = np.zeros((1, 2)) if layer.kind == "band" else _SIDES
+    anchors = trace[np.round(along * (len(trace) - 1)).astype(int)]
+    centres = (anchors[:, None] + sides * (half + (5 if layer.kind == "points" else 3))).reshape(-1, 2)
+    x, y = centres[:, :1], centres[:, 1:]
 
-    keys = [layer for layer in layers if layer.kind == "bars" and layer.label[:1] not in ("", "_")]
-    for index, layer in enumerate(keys):  # bars have no room for labels, so they get a key in the corner
-        style = {"ha": "right", "va": "top", "size": FONT_SIZE}
-        box = {"facecolor": COLORS[layer.color], "linewidth": 0, "pad": 2}
-        texts.append(
-            ax.text(
-                0.98, 1 - (4 + 16 * index) / size[1], layer.label, style, bbox=box, transform=ax.transAxes
-            )
-        )
+    def distance(ink: Array) -> Array:
+        return np.maximum(abs(x - ink[:, 0]) - half[0], abs(y - ink[:, 1]) - half[1])
 
-    traces = [(layer, _trace(ax, layer, size)) for layer in layers if layer.kind not in ("phase", "bars")]
-    inked = [(layer, trace) for layer, trace in traces if layer.kind != "band"]
-    ink = np.vstack([np.empty((0, 2)), *(trace for _, trace in inked)])
-    boxes: list[tuple[Array, Array]] = []
-    for layer, trace in sorted(traces, key=lambda pair: len(pair[1])):  # the least room to choose goes first
-        if not layer.label or layer.label.startswith("_") or not len(trace):
-            continue
-        half = np.array([text_width(layer.label) / 2, 0.6 * FONT_SIZE])
-        along = np.linspace(0, 1, min(len(trace), 21))
-        sides = np.zeros((1, 2)) if layer.kind == "band" else _SIDES
-        anchors = trace[np.round(along * (len(trace) - 1)).astype(int)]
-        centres = (anchors[:, None] + sides * (half + (5 if layer.kind == "points" else 3))).reshape(-1, 2)
-        liked = {"band": 0.5, "vertical": 0.95, "horizontal": 0.95}.get(layer.kind, 0.7)
-        cost = np.repeat(abs(along - liked), len(sides)) + np.tile(np.arange(len(sides)) / 100, len(along))
-        cost += 20 * (np.maximum(half + 1 - centres, 0) + np.maximum(centres + half + 1 - size, 0)).sum(
-            axis=1
-        )
-        gap = np.maximum(abs(centres[:, :1] - ink[:, 0]) - half[0], abs(centres[:, 1:] - ink[:, 1]) - half[1])
-        foreign = np.repeat([other is not layer for other, _ in inked], [len(spots) for _, spots in inked])
-        cost += 5 * (gap < 2).sum(axis=1) + 0.1 * ((gap < 10) & foreign.astype(bool)).sum(axis=1)
-        for centre, other in boxes:
-            cost += 100 * (abs(centres - centre) < half + other + 2).all(axis=1)
-        boxes.append((centres[np.argmin(cost.round(6))], half))
-        color = COLORS["black" if layer.color in ("build", "concurrent", "debug") else layer.color]
-        style = {"ha": "center", "va": "center", "color": color, "size": FONT_SIZE}
-        x, y = boxes[-1][0] / size
-        texts.append(ax.text(x, y, layer.label, style, transform=ax.transAxes, zorder=5))
-    return texts
+    liked = {"band": 0.5, "vertical": 0.95, "horizontal": 0.95}.get(layer.kind, 0.7)
+    cost = (abs(along - liked)[:, None] + np.arange(len(sides)) / 100).ravel()
+    outside = np.maximum(half + 1 - centres, 0) + np.maximum(centres + half + 1 - size, 0)
+    gap = distance(others)
+    cost += 20 * outside.sum(axis=1) + 5 * (gap < 2).sum(axis=1) + 0.1 * (gap < 10).sum(axis=1)
+    if layer.kind != "band":
+        cost += 5 * (distance(trace) < 2).sum(axis=1)
+    for other in placed:
+        reach = half + np.array([text_width(other.text) / 2, 0.6 * FONT_SIZE]) + 2
+        cost += 100 * (abs(centres - size * (other.x, other.y)) < reach).all(axis=1)
+    return centres[np.argmin(cost.round(6))]
+
+
+def place(ax: Axes, layers: list[Layer]) -> list[Label]:
+    """The labels for the layers on `ax`, whose limits are already set."""
+    size, to_panel = np.array(ax.bbox.size) * 72 / ax.figure.dpi, ax.transScale + ax.transLimits
+    labels: list[Label] = []
+    named = [layer for layer in layers if layer.label[:1] not in ("", "_")]
+    for index, layer in enumerate(layer for layer in named if layer.kind == "bars"):  # a key in the corner
+        x = 1 - (8 + text_width(layer.label) / 2) / size[0]
+        labels.append(Label(x, 1 - (10 + 16 * index) / size[1], layer.label, "black", background=layer.color))
+
+    drawn = [layer for layer in layers if layer.kind not in ("phase", "bars")]
+    traces = {layer: _trace(ax, to_panel, layer, size) for layer in drawn if set(named) & set(drawn)}
+    for layer in sorted(traces, key=lambda layer: len(traces[layer])):  # the least room to choose goes first
+        if layer in named and len(traces[layer]):
+            others = [trace for other, trace in traces.items() if other is not layer and other.kind != "band"]
+            x, y = (
+                _best_spot(layer, traces[layer], np.vstack([np.empty((0, 2)), *others]), labels, size) / size
+            )
+            pale = layer.color in ("build", "concurrent", "debug")
+            labels.append(Label(x, y, layer.label, "black" if pale else layer.color))
+
+    for layer in (layer for layer in named if layer.kind == "phase"):
+        left, right = to_panel.transform([(layer.x[0], 1), (layer.z[0], 1)])[:, 0].clip(0, 1)
+        if (right - left) * size[0] > 0.9 * text_width(layer.label):
+            labels.append(Label((left + right) / 2, 1 + 6 / size[1], layer.label, "grey", FONT_SIZE - 1))
+    return labels

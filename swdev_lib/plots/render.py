@@ -10,9 +10,10 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from . import labels
@@ -104,33 +105,33 @@ def apply(ax: Axes, frame: Frame) -> None:
         ax.set_yticks(range(len(frame.categories)), frame.categories)
 
 
-def _artist(ax: Axes, layer: Layer) -> Artist:
-    color, x, y, z = COLORS[layer.color], layer.x, layer.y, layer.z
+def artist(ax: Axes, layer: Layer) -> Artist:
+    """A layer's artist, ready to be added to `ax` or drawn over it."""
+    x, y, z = layer.x, layer.y, layer.z
+    across = {
+        "phase": ax.get_xaxis_transform(),
+        "vertical": ax.get_xaxis_transform(),
+        "horizontal": ax.get_yaxis_transform(),
+    }
+    look: dict[str, Any] = {
+        "color": COLORS[layer.color],
+        "transform": across.get(layer.kind, ax.transData),
+        "clip_box": ax.bbox,
+    }
     if layer.kind == "line":
-        return ax.add_line(Line2D(x, y, color=color, linestyle=layer.style, linewidth=1.6))  # type: ignore[arg-type]
+        look["linestyle"] = layer.style
+        return Line2D(x, y, linewidth=1.6, **look)
     if layer.kind == "points":
-        return ax.add_line(
-            Line2D(x, y, color=color, linestyle="", marker="o", zorder=3, **MARKERS[layer.style])
-        )
+        return Line2D(x, y, linestyle="", marker="o", zorder=3, **look | MARKERS[layer.style])
     if layer.kind in ("vertical", "horizontal"):
-        rule: dict[str, Any] = {"color": color, "linestyle": ":", "linewidth": 1, "zorder": 1.5}
-        if layer.kind == "vertical":
-            return ax.add_line(Line2D([x[0]] * 2, [0, 1], transform=ax.get_xaxis_transform(), **rule))
-        return ax.add_line(Line2D([0, 1], [y[0]] * 2, transform=ax.get_yaxis_transform(), **rule))
-    shapes: Any = [np.column_stack([np.append(x, x[::-1]), np.append(y, z[::-1])])]
+        ends = ([x[0]] * 2, [0, 1]) if layer.kind == "vertical" else ([0, 1], [y[0]] * 2)
+        return Line2D(*ends, linestyle=":", linewidth=1, zorder=1.5, **look)
+    shapes: Any = np.column_stack([np.append(x, x[::-1]), np.append(y, z[::-1])])[None]
     if layer.kind != "band":
         low, high = (y - 0.35, y + 0.35) if layer.kind == "bars" else (np.zeros(1), np.ones(1))
         shapes = np.transpose([(x, low), (z, low), (z, high), (x, high)], (2, 0, 1))
-    transform = ax.get_xaxis_transform() if layer.kind == "phase" else ax.transData
-    alpha = 1 if layer.kind == "bars" else 0.2
-    return ax.add_collection(
-        PolyCollection(shapes, facecolor=color, linewidth=0, alpha=alpha, transform=transform), autolim=False
-    )
-
-
-def draw(ax: Axes, chart: Chart) -> list[Artist]:
-    """Add a chart's layers and their labels to axes that `apply` has set up."""
-    return [*(_artist(ax, layer) for layer in chart.layers), *labels.place(ax, chart.layers)]
+    outline = Path.make_compound_path_from_polys(shapes) if shapes.size else Path(np.empty((0, 2)))
+    return PathPatch(outline, linewidth=0, alpha=1 if layer.kind == "bars" else 0.2, **look)
 
 
 def lay_out(figure: Figure, charts: Sequence[Chart], columns: int | None = None) -> list[Axes]:
@@ -187,5 +188,9 @@ def plot(charts: Sequence[Chart], ax: Any = None) -> Any:
             raise ValueError(f"ax must be one axes or {len(charts)} of them, not {len(axes)}.")
         for panel, chart in zip(axes, charts[-len(axes) :], strict=True):
             apply(panel, frame(chart))
-            draw(panel, chart)
+            for layer in chart.layers:
+                drawn = artist(panel, layer)
+                panel.add_line(drawn) if isinstance(drawn, Line2D) else panel.add_artist(drawn)
+            for label in labels.place(panel, chart.layers):
+                panel.add_artist(label.artist(panel.transAxes))
     return ax

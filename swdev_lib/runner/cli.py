@@ -2,9 +2,11 @@
 
 import argparse
 import hashlib
+import re
 import signal
 import sys
 import tempfile
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib.metadata import version
@@ -12,6 +14,7 @@ from pathlib import Path
 
 from ..core.validation import whole
 from . import execute, parameters, publish, suite
+from .report import page
 
 
 def figures(args: argparse.Namespace) -> int:
@@ -68,6 +71,29 @@ def init(args: argparse.Namespace) -> int:
     return 0
 
 
+def report(args: argparse.Namespace) -> int:
+    """Write one page of advice from a project's log."""
+    if args.out.suffix.lower() not in (".html", ".htm") or args.out.is_dir():
+        raise ValueError(f"--out must name an .html file, not {args.out}.")
+    options = {
+        "columns": dict(args.column),
+        "cumulative": True if args.cumulative == [] else args.cumulative,
+        **{name: getattr(args, name) for name in ("decimal", "newest_first", "encoding", "sheet")},
+    }
+    given = {name: getattr(args, name) for name in ("modules", "effort", "sprint", "seed")}
+    (notebook,) = suite.find(only=["plan_your_project"])
+    jobs = parameters.resolve(
+        given | {"log": str(args.log), "read_options": options}, {notebook: suite.defaults(notebook)}
+    )
+    args.out.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".swdev-", dir=args.out.parent) as folder:
+        draft = Path(folder, "page")
+        draft.write_text(page(execute.run(jobs)[notebook], args.log.name), encoding="utf-8", errors="replace")
+        draft.replace(args.out)
+    print(f"Wrote {args.out}")
+    return 0
+
+
 def refresh(args: argparse.Namespace) -> int:
     """Run the notebooks in place, and store them with normalised outputs."""
     for path, done in execute.run(
@@ -82,7 +108,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=version("swdev"))
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     sub = {}
-    for action in (figures, init, refresh):
+    for action in (figures, init, report, refresh):
         sub[action.__name__] = commands.add_parser(
             action.__name__, help=action.__doc__, description=action.__doc__
         )
@@ -112,7 +138,41 @@ def _parser() -> argparse.ArgumentParser:
         )
         add("--notebooks", type=Path, default=suite.HOME, metavar="DIR", help="run your own copies")
     sub["init"].add_argument("folder", type=Path, metavar="DIR")
+
+    add = sub["report"].add_argument
+    add("log", type=Path, metavar="LOG", help="a CSV, TSV or xlsx file with a row per period")
+    add("--modules", required=True, metavar="N", help="modules in the whole project, built ones included")
+    add("--effort", required=True, metavar="T", help="effort for the whole project, spent effort included")
+    add("--out", type=Path, default=Path("report.html"), metavar="FILE.html", help="default: report.html")
+    add("--sprint", default=0, metavar="EFFORT", help="effort in one sprint (default: about two periods)")
+    add("--seed", default=0, help="for the fit (default: 0)")
+    add = sub["report"].add_argument_group("reading the log").add_argument
+    add(
+        "--column",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "HEADER"),
+        help="your header for a column",
+    )
+    add(
+        "--cumulative",
+        nargs="*",
+        action="extend",
+        metavar="NAME",
+        help="running totals (no name: all columns)",
+    )
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
+    add("--newest-first", action=argparse.BooleanOptionalAction, help="the order of the rows")
+    add("--encoding", help="such as cp1251")
+    add("--sheet", help="the sheet of a workbook")
     return parser
+
+
+def _as_flag(option: re.Match[str]) -> str:
+    """An option of `read_log` under its name on the command line."""
+    special = {"columns": "--column NAME HEADER", "newest_first": "--newest-first or --no-newest-first"}
+    return special.get(option[1], f"--{option[1]}")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -120,7 +180,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(argv)
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return args.action(args)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(
+                f"swdev: warning: {message}", file=sys.stderr
+            )
+            return args.action(args)
     except execute.RunError as error:
         message, code = f"{error}\nNothing was written.", 130 if error.interrupted else 1
     except KeyboardInterrupt:
@@ -131,5 +195,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         message, code = str(error), 2
     finally:
         signal.signal(signal.SIGTERM, previous)
+    message = re.sub(r"`(columns|cumulative|decimal|newest_first|encoding|sheet)`", _as_flag, message)
     print(f"swdev: {message}", file=sys.stderr)
     return code

@@ -34,11 +34,11 @@ SILENT = logging.Logger("swdev", logging.CRITICAL + 1)
 
 
 class RunError(RuntimeError):
-    """A notebook failed or was interrupted. `reason` is the notebook's own message, if it gave one."""
+    """A notebook failed or was interrupted."""
 
-    def __init__(self, message: str, reason: str = "", interrupted: bool = False) -> None:
+    def __init__(self, message: str, interrupted: bool = False) -> None:
         super().__init__(message)
-        self.reason, self.interrupted = reason, interrupted
+        self.interrupted = interrupted
 
 
 class _Run:
@@ -103,7 +103,7 @@ class _Run:
             )
         except papermill.PapermillExecutionError as error:
             reason = re.sub(r"\x1b\[[\d;]*m", "", error.evalue)
-            raise RunError(f"Failed in {self.places[path]}:\n{error.ename}: {reason}", reason) from error
+            raise RunError(f"Failed in {self.places[path]}:\n{error.ename}: {reason}") from error
         except Exception as error:
             raise RunError(f"Failed in {self.places[path]}:\n{type(error).__name__}: {error}") from error
         del self.places[path]

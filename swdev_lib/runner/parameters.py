@@ -9,7 +9,9 @@ from typing import Any
 from ..calibration.text import decode, read_bytes
 from ..core.model import BASELINE, MEANINGS, Model
 from ..core.plan import solve
+from ..core.sprints import boundaries
 from ..core.validation import number, unknown, whole
+from .suite import EXAMPLE_LOG
 
 LIMITS = {"most_cycles": 200, "cycles": 200, "samples": 10_000, "share_built": 1, "seed": 2**32 - 1}
 
@@ -24,7 +26,7 @@ def read_scenario(path: Path) -> dict[str, Any]:
             f"{path.name} is not valid TOML: {error}. A line should look like k3 = 0.04."
         ) from None
     for name, value in values.items():
-        if isinstance(value, dict):
+        if isinstance(value, dict) and name != "read_options":
             raise ValueError(
                 f"{path.name} has a table [{name}], but a scenario is flat: one name = value a line."
             )
@@ -55,6 +57,28 @@ def _convert(name: str, value: Any, default: Any) -> Any:
     )
 
 
+def _project(values: Mapping[str, Any], changed: bool) -> str:
+    """Check a log against the targets set for it. Returns its absolute path, since kernels run elsewhere."""
+    if changed:
+        from ..calibration.fitting import check_fittable
+        from ..calibration.reading import read_log
+
+        try:
+            log = check_fittable(read_log(values["log"] or EXAMPLE_LOG, **values["read_options"]))
+        except TypeError as error:
+            raise ValueError(f"read_options: {error}") from None
+        built, spent = log.modules_built.sum(), log.build_effort.sum() + log.debug_effort.sum()
+        for name, done in {"modules": built, "effort": spent}.items():
+            if values[name] < done * (1 - 1e-12):
+                raise ValueError(
+                    f"{name} is {values[name]:g}, but the log already has {done:.12g}. "
+                    "Give the total for the whole project."
+                )
+        if values["sprint"]:
+            boundaries(spent, values["effort"], values["sprint"])
+    return values["log"] and str(Path(values["log"]).resolve())
+
+
 def resolve(
     given: Mapping[str, Any], declared: Mapping[Path, Mapping[str, Any]]
 ) -> dict[Path, dict[str, Any]]:
@@ -73,5 +97,7 @@ def resolve(
         model = Model(**{name: values.get(name, k) for name, k in BASELINE.to_dict().items()})
         if values.keys() >= MEANINGS.keys():
             solve(model, values["N"], values["T"])
+        if values.keys() >= {"log", "modules", "effort", "read_options"}:
+            values["log"] = _project(values, changed=bool(given.keys() & values.keys()))
         resolved[path] = values
     return resolved

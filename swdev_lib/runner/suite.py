@@ -15,6 +15,7 @@ PACKAGE = Path(__file__).resolve().parent.parent
 HOME = PACKAGE / "notebooks" if (PACKAGE / "notebooks").is_dir() else PACKAGE.parent / "notebooks"
 """The suite: inside the package when installed from a wheel, beside it in a clone."""
 
+EXAMPLE_LOG = HOME / "example_log_simulated.csv"
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},

@@ -34,7 +34,7 @@ IPOPT = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Direct(Summarised):
-    """A numerical optimum. `t`, `n` and `m` are at the edges of the intervals, and `u` has one value for each.
+    """A numerical optimum. `t`, `n` and `m` are at the intervals' edges; `u` has one value for each.
 
     `seconds` is IPOPT's own time, without that for setting up the problem.
     """
@@ -69,8 +69,8 @@ class Direct(Summarised):
 
 
 def _traced(name: str, rate: Rate, symbols: list[Any], probe: list[float]) -> Any:
-    """The rate as a CasADi expression. `math.exp` would turn a symbol into NaN in silence, so it is tried out."""
-    advice = f"{name}(t, n, m, u) must use only arithmetic and NumPy functions: np.exp, not math.exp, and np.fmin, not `if`"
+    """The rate as a CasADi expression. It is tried out, since `math.exp` turns a symbol into NaN."""
+    advice = f"{name}(t, n, m, u) must use only arithmetic and NumPy functions, with no `math` and no `if`"
     try:
         with warnings.catch_warnings():  # CasADi's notice about NumPy functions concerns matrices only
             warnings.filterwarnings("ignore", r"\s*casadi: a numpy function", FutureWarning)
@@ -181,7 +181,7 @@ def solve_direct(
         "f": intervals * casadi.log(x[1, -1]),
         "g": casadi.veccat(*defects, states[0, -1] / N - 1),
     }
-    options = {
+    options: dict[str, Any] = {
         "print_time": False,
         "show_eval_warnings": False,
         "ipopt": IPOPT | {"max_iter": whole("max_iterations", max_iterations)},

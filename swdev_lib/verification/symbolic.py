@@ -138,10 +138,13 @@ def _appendices_b_c(F: Formulas) -> Iterator[Claim]:
 
     yield Claim("A.17", "lambda2, which stays negative", lambda: is_zero(d.lambda2_dot + lambda2 * F["A.17"]))
     yield Claim(
-        "A.18", "lambda1, positive where H_u is",
-        lambda: is_zero(F["A.18"].subs(p.H_u, d.switching) - lambda1) and is_positive(F["A.18"].subs(p.H_u, gap)),
+        "A.18",
+        "lambda1, positive where H_u is",
+        lambda: (
+            is_zero(F["A.18"].subs(p.H_u, d.switching) - lambda1) and is_positive(F["A.18"].subs(p.H_u, gap))
+        ),
         "we read c1 as k2 + k3 m + k4 n, and c2 as k5 m / n",
-    )  # fmt: skip
+    )
     yield Claim("A.19", "H_u > 0 before T1", integrates("A.19", -1, -1))
     yield Claim(
         "A.20",

@@ -1,0 +1,130 @@
+"""Speed, as ratios between things measured side by side in this run."""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable
+
+import numpy as np
+
+import swdev_lib as sw
+from swdev_lib.core.sweeps import OUTPUTS
+
+
+def best(*actions: Callable[[], object], rounds: int = 7) -> list[float]:
+    """Each action's shortest time in seconds. They take turns, so that all meet the same conditions."""
+
+    def timed(action: Callable[[], object]) -> float:
+        began = time.perf_counter()
+        action()
+        return time.perf_counter() - began
+
+    return np.min([[timed(action) for action in actions] for _ in range(rounds)], axis=0).tolist()
+
+
+def show(what: str, ratio: float, detail: str, least: float = 0, most: float = np.inf) -> None:
+    target = f">= {least:,}" if least else f"<= {most:,}"
+    verdict = "met" if least <= ratio <= most else "MISSED"
+    print(f"{what:<38} {ratio:>12,.2f}  {target:<11} {verdict:<7} {detail}", flush=True)
+
+
+def problems(count: int) -> dict[str, np.ndarray]:
+    """All eight inputs vary. About 16% are small, 42% relaxed and 42% tight."""
+    rng = np.random.default_rng(0)
+    k = {name: value * 2 ** rng.uniform(-1, 1, count) for name, value in sw.BASELINE.to_dict().items()}
+    N = rng.uniform(10, 120, count)
+    return k | {"N": N, "T": (k["k0"] * N + k["k1"] * N**2 / 2) * rng.uniform(1, 2, count)}
+
+
+def solving() -> None:
+    exact = 2679.0132686846596  # the baseline's tight project, in 60-digit arithmetic
+    runs = [sw.solve_direct(sw.BASELINE, 100, 200, 200) for _ in range(5)]
+    ipopt = min(run.seconds for run in runs)
+    one = best(lambda: [sw.solve(sw.BASELINE, 100, 200) for _ in range(1000)])[0] / 1000
+    errors = [abs(result.final_errors / exact - 1) for result in (sw.solve(sw.BASELINE, 100, 200), runs[0])]
+    detail = f"{ipopt * 1e3:.1f} ms (error {errors[1]:.0e}), {one * 1e6:.0f} us (error {errors[0]:.0e})"
+    show("IPOPT / solve", ipopt / one, detail, least=300)
+
+    million = problems(10**6)
+    (swept,), (exp,) = (
+        best(lambda: sw.sweep(sw.BASELINE, **million)),
+        best(lambda: np.exp(million["k0"]), rounds=50),
+    )
+    show("IPOPT / sweep, per problem", ipopt / swept * 1e6, f"{swept * 1e3:.0f} ns a problem", least=500_000)
+    show("sweep / numpy.exp, a million", swept / exp, f"{swept * 1e3:.0f} ms, {exp * 1e3:.2f} ms", most=200)
+
+    many = problems(10**7)
+    large, small = best(
+        lambda: sw.sweep(sw.BASELINE, **many), lambda: sw.sweep(sw.BASELINE, **million), rounds=4
+    )
+    show("sweep, ten million / one million", large / small, f"{large:.2f} s", most=12)
+    tracemalloc.start()
+    result = sw.sweep(sw.BASELINE, **many)
+    peak, given = tracemalloc.get_traced_memory()[1], sum(values.nbytes for values in many.values())
+    tracemalloc.stop()
+    needed = given + result.regime_code.nbytes + sum(getattr(result, name).nbytes for name in OUTPUTS)
+    show(
+        "peak memory / inputs plus outputs",
+        (given + peak) / needed,
+        f"{(given + peak) / 1e6:.0f} MB",
+        most=1.5,
+    )
+
+
+def backlogs() -> None:
+    def action(count: int) -> Callable[[], object]:
+        rng = np.random.default_rng(0)
+        items = {"size": rng.dirichlet(np.ones(count)) * 100, "risk": rng.lognormal(size=count)}
+        return lambda: sw.solve_backlog(sw.BASELINE, items, 200)
+
+    large, small = best(action(100_000), action(10_000), rounds=20)
+    show(
+        "backlog, 100,000 / 10,000 items",
+        large / small,
+        f"{large * 1e3:.1f} ms, {small * 1e3:.1f} ms",
+        most=15,
+    )
+
+
+def python(*args: str) -> Callable[[], object]:
+    return lambda: subprocess.run([sys.executable, *args], check=True, capture_output=True)
+
+
+def importing() -> None:
+    ours, theirs = best(python("-c", "import swdev_lib"), python("-c", "import scipy.optimize"))
+    show(
+        "import swdev_lib / scipy.optimize",
+        ours / theirs,
+        f"{ours * 1e3:.0f} ms, {theirs * 1e3:.0f} ms",
+        most=1.2,
+    )
+
+
+def figures() -> None:
+    with tempfile.TemporaryDirectory() as out:
+        two, one = best(
+            *(python("-m", "swdev_lib", "figures", "--out", out, "--jobs", n) for n in "21"), rounds=1
+        )
+    show("swdev figures, two cores / one", two / one, f"{two:.0f} s, {one:.0f} s", most=0.65)
+
+
+def explorer() -> None:
+    import browser
+
+    if not browser.lab.CHROMIUM:
+        print("The explorer was not measured: Chromium is not on the PATH.")
+        return
+    plain, ours = browser.latency("interact"), browser.latency("explorer")
+    detail = f"medians {plain[0]:.0f} ms, {ours[0]:.0f} ms; means {plain[1]:.0f} ms, {ours[1]:.0f} ms"
+    show("key press to picture, interact / ours", plain[0] / ours[0], detail, least=4)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (solving, backlogs, importing, figures, explorer)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
+    for name in parser.parse_args().only:
+        parts[name]()

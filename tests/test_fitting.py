@@ -1,0 +1,205 @@
+import numpy as np
+import pandas as pd
+import pytest
+import scipy
+from support import close, swdev
+
+import swdev_lib as sw
+from swdev_lib.calibration import advice, sampler
+from swdev_lib.runner import cli, suite
+
+TRUTH = sw.Model(k2=50, k4=10)
+SCHEDULE = [(3, u) for u in np.tile([0.95, 0.9, 0.8, 0.3, 0.1], 12)]
+
+
+@pytest.fixture(scope="module")
+def example():
+    return sw.fit(sw.read_log(suite.EXAMPLE_LOG))
+
+
+def test_the_sampler_against_a_conjugate_posterior():
+    data = np.array([[1.5], [-2.0]])
+    z, evidence = sampler.sample(
+        lambda z: scipy.stats.norm.logpdf(data, z, 0.1).sum(axis=0), 2, 4000, np.random.default_rng(0)
+    )
+    assert z.mean(axis=1) == close(data.ravel() / 1.01, abs=0.01)
+    assert z.std(axis=1) == close(np.full(2, 101**-0.5), rel=0.05)
+    assert evidence == close(scipy.stats.norm.logpdf(data, 0, 1.01**0.5).sum(), abs=0.2)
+
+
+def test_a_clean_log_gives_back_the_model_and_the_state():
+    log, state = sw.simulate_log(TRUTH, SCHEDULE[:50], dispersion=1, pace_noise=0)
+    fit = sw.fit(log)
+    assert (fit.model.k0, fit.model.k1, fit.state.t, fit.state.n) == close(
+        (1, 0.01, state.t, state.n), rel=1e-7
+    )
+    assert (fit.model.k3, fit.model.k5, fit.state.m) == close((TRUTH.k3, TRUTH.k5, state.m), rel=0.2)
+    assert fit.constant_rates > 0.99 and "k5" not in fit.undetermined
+    assert fit.plan(100, 260).final_errors == close(sw.solve(TRUTH, 100, 260, state).final_errors, rel=0.25)
+
+
+def test_intervals_cover_the_truth_about_nine_times_in_ten():
+    held = []
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        model = sw.Model(*np.array(sw.BASELINE.k) * 2 ** rng.uniform(-1, 1, 6))
+        log, _ = sw.simulate_log(model, SCHEDULE[:50], seed, dispersion=rng.uniform(1, 8))
+        fit = sw.fit(log[:40], seed, draws=400)
+        forecast = fit.forecast(log[40:])
+        truth = pd.Series(model.to_dict() | {"m": sw.simulate(model, SCHEDULE[:40]).final_errors})
+        inside = truth.between(fit.intervals["low"], fit.intervals["high"])
+        held.append([*inside, forecast.low <= log["errors_found"][40:].sum() <= forecast.high])
+    assert 0.84 < np.mean(held) < 0.97 and np.mean(held, axis=0).min() > 0.7
+
+
+def test_over_dispersion_widens_the_forecast():
+    spans = []
+    for dispersion in (1, 16):
+        log, _ = sw.simulate_log(TRUTH, SCHEDULE, dispersion=dispersion)
+        fit = sw.fit(log[:50], draws=500)
+        assert fit.draws["dispersion"].median() == close(dispersion, rel=0.4)
+        spans.append(np.ptp(fit.forecast(log[50:])))
+    assert 2.5 < spans[1] / spans[0] < 6
+
+
+def test_a_fit_is_seeded_and_free_of_units(example):
+    log = sw.read_log(suite.EXAMPLE_LOG)
+    assert sw.fit(log).draws.equals(example.draws) and not sw.fit(log, seed=1).draws.equals(example.draws)
+    minutes = sw.fit(log * [1, 60, 60, 1]).model
+    assert (minutes.k0 / 60, minutes.k3, minutes.k5 * 60) == close(
+        (example.model.k0, example.model.k3, example.model.k5), rel=1e-6
+    )
+
+
+def test_a_log_with_unequal_modules_and_oddities():
+    rng = np.random.default_rng(0)
+    log = pd.DataFrame(
+        {
+            "modules_built": rng.poisson(np.repeat([1, 9, 3, 12], 8)),
+            "build_effort": 40.0,
+            "debug_effort": 20.0,
+        }
+    )
+    log["errors_found"] = rng.negative_binomial(4, 0.2, 32)
+    log.loc[0, "modules_built"] = log.loc[9, "debug_effort"] = 0
+    fit = sw.fit(log, draws=500)
+    assert fit.constant_rates < 0.1 and {"k3", "k4"} <= set(fit.undetermined) and len(fit.notes) == 3
+    assert fit.forecast(log[-8:]).median == close(8 * 16, rel=0.3)
+    assert fit.forecast(log[:0]) == (0, 0, 0)
+
+
+def test_the_outlook_agrees_with_solving_each_draw(example):
+    outlook, state = example.plan(100, 5200), example.state
+    plans = [
+        sw.solve(sw.Model(*row[:6]), 100, 5200, sw.State(state.t, state.n, row[6]))
+        for row in example.draws.to_numpy()
+    ]
+    assert outlook.chance_debug_now == close(
+        np.mean([plan.phases[0].kind != "build" for plan in plans]), abs=0.002
+    )
+    assert outlook.errors.median == close(np.median([plan.final_errors for plan in plans]), rel=0.1)
+    shares = outlook.shares(250)
+    assert shares["build_share"].to_numpy() == close(outlook.plan.sprints(250).u, abs=1e-8)
+    assert (shares["low"] <= shares["high"]).all() and outlook.regime == outlook.plan.regime
+
+
+def test_the_chance_of_finishing_rises_with_the_effort(example):
+    least = example.plan(100, 5200).least_effort
+    chances = example.plan(100, 5200).trade_off([example.state.t, least.low, least.median, least.high])[
+        "chance"
+    ]
+    assert chances.tolist() == close([0, 0.05, 0.5, 0.95], abs=0.002)
+    hopeless = example.plan(100, example.state.t + 1)
+    assert hopeless.plan is None and "Cut the scope" in advice.recommendation(example, hopeless, 100)[0]
+    with pytest.raises(sw.InfeasibleError):
+        hopeless.final_errors  # noqa: B018
+    with pytest.raises(ValueError, match="N counts those too"):
+        example.plan(10, 5200)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"modules_built": 0}, "fit_goel_okumoto"),
+        ({"errors_found": 0}, "some errors_found"),
+        ({"debug_effort": np.nan}, "debug_effort in period 1"),
+        ({"build_effort": -1}, "build_effort in period 1"),
+    ],
+)
+def test_a_log_that_cannot_be_fitted_is_explained(change, message):
+    with pytest.raises(ValueError, match=message):
+        sw.fit(sw.read_log(suite.EXAMPLE_LOG).assign(**change))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_goel_okumoto_against_a_general_optimiser(seed):
+    rng = np.random.default_rng(seed)
+    effort = rng.uniform(0.5, 3, 30)
+
+    def means(a, b):
+        return -a * np.diff(np.exp(-b * np.append(0, np.cumsum(effort))))
+
+    counts = rng.poisson(means(300, rng.uniform(0.02, 0.2)))
+    best = scipy.optimize.minimize(
+        lambda x: -scipy.stats.poisson.logpmf(counts, means(*np.exp(x))).sum(),
+        np.log([300, 0.1]),
+        method="Nelder-Mead",
+        tol=1e-10,
+    )
+    found = sw.fit_goel_okumoto({"debug_effort": effort, "errors_found": counts})
+    assert (found.a, found.b, found.log_likelihood) == close((*np.exp(best.x), -best.fun), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("counts", "reason"),
+    [([3, 4, 9], "any more slowly"), ([5, 5, 5], "any more slowly"), ([9, 0, 0], "first period")],
+)
+def test_goel_okumoto_refuses_records_without_a_finite_estimate(counts, reason):
+    with pytest.raises(ValueError, match=reason):
+        sw.fit_goel_okumoto({"debug_effort": [1, 1, 1], "errors_found": counts})
+
+
+@pytest.mark.parametrize(
+    ("modules", "effort", "advised"), [(100, 5200, "next sprint"), (300, 3000, "Cut the scope")]
+)
+def test_the_report_is_one_page_in_which_names_stay_text(modules, effort, advised, tmp_path):
+    header, name = "week <script>x</script> $a$ ![](b)", "a&b {x} $y$.csv"
+    table = pd.read_csv(suite.EXAMPLE_LOG, skiprows=1).rename(
+        columns={"week": header, "errors_found": "Tickets"}
+    )
+    table[::-1].to_csv(tmp_path / name, index=False)
+    result = swdev(
+        "report",
+        name,
+        "--modules",
+        modules,
+        "--effort",
+        effort,
+        "--column",
+        "errors_found",
+        "Tickets",
+        "--out",
+        "new/r.html",
+        cwd=tmp_path,
+    )
+    assert result.returncode == 0, result.stderr
+    page = (tmp_path / "new/r.html").read_text(encoding="utf-8")
+    assert page.index(advised) < page.index("<img") < page.index("Caveats")
+    assert "a&amp;b {x} $y$.csv" in page and "&lt;script&gt;x&lt;/script&gt; $a$ ![](b)" in page
+    assert not any(text in page for text in ("<script", "://", "import ", str(tmp_path)))
+    assert page.count("<img") == page.count('src="data:image/png') == 3
+
+
+@pytest.mark.parametrize(
+    ("args", "message"),
+    [
+        ("--modules 10 --effort 5200", "the log already has"),
+        ("--modules 100 --effort nan", "effort must be finite"),
+        ("--modules 100 --effort 5200 --out log.csv", ".html"),
+        ("--modules 100 --effort 5200 --sprint 1e-6", "sprints"),
+    ],
+)
+def test_the_report_refuses_bad_targets(args, message, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert cli.main(["report", str(suite.EXAMPLE_LOG), *args.split()]) == 2
+    assert message in capsys.readouterr().err and not list(tmp_path.iterdir())
