@@ -14,7 +14,7 @@ import pandas as pd
 import swdev_lib as sw
 from swdev_lib.calibration.goel_okumoto import NoEstimateError
 
-METHODS = ["fit", "goel_okumoto", "constant_rate"]
+METHODS = ["fit", "goel_okumoto", "constant_rate", "paper_alone"]
 
 
 def backtest(log: pd.DataFrame, share: float, seed: int = 0) -> dict[str, float]:
@@ -45,6 +45,7 @@ def backtest(log: pd.DataFrame, share: float, seed: int = 0) -> dict[str, float]
         "high": forecast.high,
         "goel_okumoto": goel_okumoto,
         "constant_rate": constant,
+        "paper_alone": sw.fit(past, seed=seed, drift=False).forecast(future).median,
         "paper_weight": fit.constant_rates,
         "building_ratio": needed[0] / building if building else 1.0,
         "building_held": needed[1] <= building <= needed[2],

@@ -159,7 +159,7 @@ def check_fittable(log: Any) -> Periods:
     return periods
 
 
-def fit(log: Any, seed: int = 0, draws: int = 2000) -> Fit:
+def fit(log: Any, seed: int = 0, draws: int = 2000, drift: bool = True) -> Fit:
     """Estimate k0 to k5 and the present state from a log that starts with the project.
 
     Parameters
@@ -168,6 +168,8 @@ def fit(log: Any, seed: int = 0, draws: int = 2000) -> Fit:
         A table such as `read_log` returns.
     seed, draws
         For the posterior sample. The same seed gives the same fit.
+    drift
+        False fits the paper's model alone, with constant rates. That forecasts real projects badly.
     """
     seed, draws = whole("seed", seed, least=0), whole("draws", draws, least=100, at_most=50_000)
     periods, rng = check_fittable(log), np.random.default_rng(seed)
@@ -184,7 +186,8 @@ def fit(log: Any, seed: int = 0, draws: int = 2000) -> Fit:
         samples, evidence = zip(
             *(sampler.sample(a.log_likelihood, a.dimensions, draws, rng) for a in accounts), strict=True
         )
-        weight = float(scipy.special.expit(evidence[0] - evidence[1] + prior_odds(np.median(pace_scatter))))
+        odds = evidence[0] - evidence[1] + prior_odds(np.median(pace_scatter))
+        weight = float(scipy.special.expit(odds)) if drift else 1.0
         for account, z, count in zip(
             accounts, samples, (round(weight * draws), draws - round(weight * draws)), strict=True
         ):

@@ -92,7 +92,8 @@ def sweep(model: Model, N: ArrayLike, T: ArrayLike, **changes: ArrayLike) -> Swe
         shapes = ", ".join(f"{name} {values.shape}" for name, values in inputs.items() if values.ndim)
         raise ValueError(f"These shapes do not broadcast together: {shapes}.") from None
 
-    results = [np.empty(shape, np.int8), *(np.empty(shape) for _ in OUTPUTS)]
+    block = np.empty((len(OUTPUTS), *shape))  # the system maps one large block faster than several
+    results = [np.empty(shape, np.int8), *(block[i, ...] for i in range(len(OUTPUTS)))]
     varying = [name for name, values in inputs.items() if values.ndim or name == "N"]
     chunks = np.nditer(
         [inputs[name] for name in varying] + results,

@@ -36,7 +36,7 @@ class Slider:
         look = {
             "description": self.label,
             "style": {"description_width": "205px"},
-            "layout": {"width": "460px"},
+            "layout": {"width": "490px"},
         }
         if self.limits is None:
             centre = math.log10(self.value)
@@ -102,7 +102,8 @@ class Explorer:
         for slider in self.sliders.values():
             slider.observe(lambda _: self.redraw(), "value")
         picture = widgets.VBox(
-            [self.message, self.image], layout={"flex": "1 1 600px", "min_height": "240px"}
+            [self.message, self.image],
+            layout={"flex": "1 1 600px", "min_height": "240px", "align_items": "flex-start"},
         )
         rows = (
             self.sliders.values(),

@@ -1,0 +1,64 @@
+"""The manual's commands, links and cross-references. Its Python examples run as doctests."""
+
+import importlib
+import re
+import shlex
+from functools import reduce
+
+import nbformat
+import pytest
+from support import ROOT, swdev
+
+from swdev_lib.runner import suite
+
+PAGES = [ROOT / "README.md", ROOT / "figures" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(text, language):
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if "```console" in p.read_text("utf-8")], ids=lambda p: p.name
+)
+def test_the_commands_run(page, tmp_path):
+    text = page.read_text("utf-8")
+    for name, content in re.findall(r"`([\w.]+)`:\n\n```(?:toml|csv)\n(.*?)```", text, re.DOTALL):
+        (tmp_path / name).write_text(content)
+    (tmp_path / "notebooks").mkdir()
+    (tmp_path / "notebooks" / suite.EXAMPLE_LOG.name).write_bytes(suite.EXAMPLE_LOG.read_bytes())
+    if cells := [nbformat.v4.new_code_cell(source) for source in blocks(text, "python")]:
+        cells[0].metadata["tags"] = ["parameters"]
+        path = tmp_path / re.search(r"`([\w/]+\.ipynb)`", text)[1]
+        path.parent.mkdir()
+        suite.store(nbformat.v4.new_notebook(cells=cells), path)
+    for command in "".join(blocks(text, "console")).splitlines():
+        result = swdev(*shlex.split(command)[1:], cwd=tmp_path)
+        assert result.returncode == 0, (command, result.stderr)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_the_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
+        assert (page.parent / target).exists(), target
+        assert (
+            not anchor
+            or f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text("utf-8").lower()
+        )
+
+
+def test_the_map_of_equations_is_complete_and_current():
+    rows = [
+        line.split(" | ")
+        for line in (ROOT / "docs/equations.md").read_text().splitlines()
+        if line.startswith("| A.")
+    ]
+    tests = "".join(path.read_text("utf-8") for path in (ROOT / "tests").glob("*.py"))
+    assert {label for row in rows for label in row[0][2:].split(", ")} == {
+        "A.10a",
+        *(f"A.{i}" for i in range(1, 39)),
+    }
+    for _, _, function, _, test in rows:
+        module, *names = function.strip("`").split(".")
+        assert callable(reduce(getattr, names, importlib.import_module(f"swdev_lib.core.{module}")))
+        assert f"def {test.strip('`| ')}(" in tests
