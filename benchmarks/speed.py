@@ -57,10 +57,13 @@ def solving() -> None:
     show("sweep / numpy.exp, a million", swept / exp, f"{swept * 1e3:.0f} ms, {exp * 1e3:.2f} ms", most=200)
 
     many = problems(10**7)
-    large, small = best(
-        lambda: sw.sweep(sw.BASELINE, **many), lambda: sw.sweep(sw.BASELINE, **million), rounds=4
-    )
-    show("sweep, ten million / one million", large / small, f"{large:.2f} s", most=12)
+
+    def ten_times() -> None:  # as long as the large sweep, and so as exposed to the machine's slow spells
+        for _ in range(10):
+            sw.sweep(sw.BASELINE, **million)
+
+    large, ten = best(lambda: sw.sweep(sw.BASELINE, **many), ten_times, rounds=4)
+    show("sweep, ten million / one million", 10 * large / ten, f"{large:.2f} s, {ten / 10:.3f} s", most=12)
     tracemalloc.start()
     result = sw.sweep(sw.BASELINE, **many)
     peak, given = tracemalloc.get_traced_memory()[1], sum(values.nbytes for values in many.values())

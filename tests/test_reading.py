@@ -61,11 +61,33 @@ AS_PEOPLE_SAVE_THEM = {
             "%G-W%V",
             "Week %V",
             "%Y%m%d",
+            "%d%m%Y",
+            "%a %d/%m/%Y",
+            "%d %m %Y",
+            "%G-%V",
+            "%V/%G",
+            "%A %d %B %Y",
             "%Y-%m-%dT09:00Z",
         ]
         for step in (1, -1)
     },
-    "shuffled": "\n".join(text().splitlines()[i] for i in (0, 3, 1, 4, 2)),
+    "totals with a longer label": text() + "TOTAL (4 weeks),12,4343.25,405.75,1549\n",
+    "a footer with a comma": text() + "Exported from the tracker, 5 Jan 2026\n",
+    "German months": text(
+        date=lambda day: f"{day.day}. {'Januar' if day.month == 1 else 'Dezember'} {day.year}", step=-1
+    ),
+    "ranges": text(date=lambda day: f"{day:%b %d}-{day + datetime.timedelta(6):%b %d %Y}", step=-1),
+    "sprints by year": text(date=lambda day: f"2025.{8 + DAYS.index(day)}"),
+    "labels under no header": text(date=lambda day: f"Week {DAYS.index(day)}", header=HEADER[4:], step=-1),
+    "other dates and hours beside the week": "".join(
+        f"{line},{extra}\n"
+        for line, extra in zip(
+            text(date=lambda day: str(DAYS.index(day))).splitlines(),
+            ["Last updated,Time", "2026-03-01,9", "2026-01-01,7", "2026-04-01,8", "2026-02-01,1"],
+            strict=True,
+        )
+    ),
+    "hours and minutes": text().replace("40.25", "40:15"),
 }
 
 
@@ -192,3 +214,38 @@ def test_backlogs_go_through_the_same_reader(save):
         sw.read_backlog(path, columns={"size": "Points"})
     with pytest.warns(LogWarning, match="Row 3 has no numbers"):
         sw.read_backlog(save("name,size\na,1\nb,\nc,2"))
+
+
+def test_shuffled_dates_are_sorted_with_a_warning_and_shuffled_numbers_refused(save):
+    with pytest.warns(LogWarning, match="out of order"):
+        log = sw.read_log(save("\n".join(text().splitlines()[i] for i in (0, 3, 1, 4, 2))))
+    pd.testing.assert_frame_equal(log, EXPECTED)
+    with pytest.raises(ValueError, match="neither rises nor falls"):
+        sw.read_log(save("sprint,errors\n1,5\n2,3\n3,4\n1,2\n2,6"))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("errors\n50\n75\n90\n101\n108\n112", "looks cumulative"),
+        ("errors (cumulative)\n5\n7", "looks cumulative"),
+        (
+            text(header=HEADER.replace("d_effort", "d_effort (days)").replace("g_effort", "g_effort (h)")),
+            "one unit",
+        ),
+        ("errors\n5\n3\n4\n12", "equals the sum"),
+    ],
+)
+def test_what_may_be_a_mistake_gets_a_warning(content, message, save):
+    with pytest.warns(LogWarning, match=message):
+        sw.read_log(save(content))
+
+
+@pytest.mark.parametrize("last", ["Total size,12", ",12", "Grand total,12"])
+def test_a_backlog_total_is_not_an_item(last, save):
+    assert sw.read_backlog(save(f"item,size\na,3\nsum column,4\nc,5\n{last}"))["size"].tolist() == [3, 4, 5]
+
+
+def test_an_item_may_be_called_average(save):
+    with pytest.warns(LogWarning, match="It was kept"):
+        assert len(sw.read_backlog(save("name,size\na,3\nAverage,4\nc,5"))) == 3

@@ -45,3 +45,8 @@ def test_bad_input_is_explained():
         sw.optimal_release(sw.BASELINE, 100, lambda T: math.nan, 1)
     with pytest.raises(ValueError, match="error_cost"):
         sw.optimal_release(sw.BASELINE, 100, 3, -1)
+
+
+def test_a_cost_that_overflows_counts_as_infinite():
+    best = sw.optimal_release(sw.BASELINE, 100, lambda T: math.exp(T - 200), 1, T_max=5000)
+    assert best.plan.time_value == close(math.exp(best.T - 200), rel=1e-5)

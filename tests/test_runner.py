@@ -41,7 +41,7 @@ def project(tmp_path):
     folder.mkdir()
     for name in ("one", "two"):
         write_notebook(folder / "nb", name)
-    assert swdev("figures", "--notebooks", "nb", cwd=folder).returncode == 0
+    assert swdev("figures", "--notebooks", "nb", "--out", "figures", cwd=folder).returncode == 0
     return folder
 
 
@@ -62,7 +62,7 @@ def test_a_scenario_leaves_the_baseline_alone_unless_told(project):
         ).returncode
         == 0
     )
-    assert json.loads((project / "runs/calm_k3-1e-3/manifest.json").read_text())["parameters"] == {
+    assert json.loads((project / "runs/nb_calm_k3-1e-3/manifest.json").read_text())["parameters"] == {
         "k3": 0.001
     }
     assert snapshot(project / "figures") == before
@@ -91,7 +91,7 @@ def test_check_compares_the_data_within_a_tolerance(project, stored, code):
     data = project / "figures" / "two.csv"
     data.write_text(data.read_text().replace("0.05", stored))
     before = snapshot(project / "figures")
-    result = swdev("figures", "--notebooks", "nb", "--check", cwd=project)
+    result = swdev("figures", "--notebooks", "nb", "--out", "figures", "--check", cwd=project)
     assert (result.returncode, "two.csv: line 3" in result.stdout) == (code, bool(code))
     assert snapshot(project / "figures") == before
 
@@ -149,6 +149,7 @@ def test_a_run_that_fails_or_is_stopped_leaves_no_trace(project, ending):
         ("--only appendix", "could be any"),
         ("--only apendix_b_adjoints", "Did you mean 'appendix_b_adjoints'"),
         ("--scenario missing.toml", "missing.toml: No such file"),
+        ("-p cycles 5 --only start", "takes the parameter cycles"),
         ("--jobs 0", "--jobs"),
         ("--check", "no manifest.json"),
     ],
@@ -179,3 +180,9 @@ def test_init_overwrites_nothing(tmp_path, capsys):
     assert (tmp_path / "00_start_here.ipynb").read_text() == "mine"
     assert [path.name for path in suite.find(tmp_path)] == [path.name for path in suite.find()]
     assert "Kept your own 00_start_here.ipynb" in capsys.readouterr().out
+
+
+def test_a_stand_in_project_is_announced_everywhere(tmp_path):
+    result = swdev("figures", "--only", "start", "-p", "T", 150, "--out", ".", cwd=tmp_path)
+    texts = [result.stdout, *((tmp_path / name).read_text() for name in ("manifest.json", "README.md"))]
+    assert all("What follows uses (100, 200)" in text for text in texts)

@@ -37,8 +37,9 @@ def recommendation(fit: Fit, outlook: Outlook, sprint: float) -> list[str]:
         f"against the {rounded(outlook.T, 6)} available."
     )
     if outlook.plan is None or outlook.errors is None or feasible < 0.5:
+        verdict = "probably do not fit" if feasible < 0.4 else "may well not fit"
         return [
-            f"**Cut the scope or add effort: the remaining {left:g} modules probably do not fit.**",
+            f"**Cut the scope or add effort: the remaining {left:g} modules {verdict}.**",
             f"The chance of finishing is {chance(feasible)}, even with no more debugging. {need}",
         ]
     errors = (
@@ -46,7 +47,9 @@ def recommendation(fit: Fit, outlook: Outlook, sprint: float) -> list[str]:
         f"Errors at release: about {_range(outlook.errors)}."
     )
     if left == 0:
-        return ["**Everything is built: spend the remaining effort on debugging.**", errors]
+        spent = math.isclose(outlook.T, outlook.state.t, rel_tol=1e-6)
+        rest = "no effort is left to plan" if spent else "spend the remaining effort on debugging"
+        return [f"**Everything is built: {rest}.**", errors]
 
     phases, share = outlook.plan.phases, outlook.plan.sprints(sprint).u[0]
     action = (
@@ -101,5 +104,6 @@ def caveats(fit: Fit) -> list[str]:
         "The model leaves out some reasons to debug early, such as late fixes costing more.",
         f"The error counts vary about {dispersion} times as much as pure chance. The ranges allow for that.",
         "The log is taken to start with the project, and the remaining modules to be like those built "
-        "so far. If they are smaller, the effort needed is overstated.",
+        "so far. On real projects late modules are often smaller, and the effort needed is then "
+        "overstated, sometimes severalfold.",
     ]

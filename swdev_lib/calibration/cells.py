@@ -1,9 +1,10 @@
-"""Numbers as people write them, and the rows of a table that are not data."""
+"""Numbers as people write them."""
 
 import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from datetime import time, timedelta
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,6 @@ import numpy as np
 from ..core.validation import Array
 from .tables import Table
 
-_SUMMARY = re.compile(
-    r"\W*((grand|sub)\W?)?(totals?|sums?|average|mean|"
-    r"summe|gesamt(summe)?|somme|totale|totaal|suma|summa|合計|合计|итого)\W*",
-    re.IGNORECASE,
-)
 _NUMBER = {
     point: re.compile(
         rf"[+-]?(\d+|[1-9]\d{{0,2}}([{group} ']\d{{2,3}})*[{group} ']\d{{3}}|(?=\{point}\d))"
@@ -26,11 +22,15 @@ _NUMBER = {
 
 
 def readings(cell: Any) -> dict[str, float]:
-    """A cell's value under each decimal mark that makes sense of it.
+    """A cell's value under each decimal mark that makes sense of it. A duration is in hours.
 
     >>> readings("1.234,5"), readings("1,234"), readings("soon")
     ({',': 1234.5}, {'.': 1234.0, ',': 1.234}, {})
     """
+    if isinstance(cell, time | timedelta):
+        cell = str(cell) if isinstance(cell, time) else cell / timedelta(hours=1)
+    if clock := re.fullmatch(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?", str(cell)):
+        cell = int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
     if not isinstance(cell, str):
         return dict.fromkeys(".,", float(cell)) if type(cell) in (int, float) and abs(cell) < 1e300 else {}
     if any(unicodedata.category(c) == "No" for c in cell if not c.isascii()) or len(cell) > 60:
@@ -43,57 +43,6 @@ def readings(cell: Any) -> dict[str, float]:
         if _NUMBER[p].fullmatch(text)
     }
     return {point: value for point, value in values.items() if math.isfinite(value)}
-
-
-def data_rows(table: Table, columns: Sequence[int], label: int | None, notes: list[str]) -> None:
-    """Drop the rows that have no numbers or that sum up the others, and note each.
-
-    `label` is the column of dates or names. A last row without one is a total if it adds up.
-    """
-    kept = []
-    for number, cells in table.rows:
-        texts = [cell for cell in cells if isinstance(cell, str) and cell]
-        leading = [cells[0], *([cells[label]] if label is not None else [])]
-        if any(
-            isinstance(cell, str) and _SUMMARY.fullmatch(cell)
-            for cell in leading + texts[:1] * (leading[-1] == "")
-        ):
-            notes.append(f"Row {number} is a summary, and was left out.")
-        elif str(cells[0]).startswith("# ") and not any(readings(cell) for cell in cells):
-            continue  # a comment
-        elif (
-            number == table.rows[0][0]
-            and len(texts) > 1
-            and leading[-1] == ""
-            and not re.search(r"\d", str(cells))
-        ):
-            notes.append(f"Row {number} holds units or labels, and was left out.")
-        elif all(cells[column] == "" for column in columns):
-            notes.append(f"Row {number} has no numbers, and was left out.")
-        else:
-            kept.append((number, cells))
-    if len(kept) > 2:
-        *others, (number, last) = kept
-        unlabelled = (
-            label is not None
-            and not re.search(r"\d", str(last[label]))
-            and (last[label] == "" or len(columns) > 2)
-        )
-        no_accident = label is None and len(columns) > 2 and len(others) > 2
-        if (unlabelled or no_accident) and _adds_up([cells for _, cells in others], last, columns):
-            notes.append(f"Row {number} is the sum of the rows above, and was left out.")
-            kept.pop()
-    table.rows = kept
-
-
-def _adds_up(rows: list[list[Any]], total: list[Any], columns: Sequence[int]) -> bool:
-    def adds_up(column: int, point: str) -> bool:
-        expected = readings(total[column]).get(point, math.nan)
-        return math.isclose(
-            sum(readings(cells[column]).get(point, 0) for cells in rows), expected, rel_tol=2e-3
-        )
-
-    return any(all(adds_up(column, point) for column in columns if total[column] != "") for point in ".,")
 
 
 def parse_numbers(

@@ -2,103 +2,118 @@
 
 import re
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import date
 from typing import Any
 
 import numpy as np
-from dateutil import parser
 from numpy.typing import NDArray
 
 from .tables import Table, key
 
-HEADERS = re.compile(r"date|week|period|sprint|iteration|month|day|datum|woche|semaine|fecha|^(t|kw|time)$")
+_UNITS = "date|week|wk|period|sprint|iteration|month|day|datum|woche|kw|semaine|fecha|semana"
+_HEADER = re.compile(rf"(start|end|iso|calendar)?({_UNITS})(no|nr|number|start|end|\w+ing|of|date)?")
+_MONTHS = {  # how their names begin in English, German, French and Spanish
+    1: "jan|jän|ene", 2: "feb|fév|fev", 3: "mar|mär|mrz", 4: "apr|avr|abr", 5: "may|mai", 6: "jun|juin",
+    7: "jul|juil", 8: "aug|aoû|ago", 9: "sep", 10: "oct|okt", 11: "nov", 12: "dec|dez|déc|dic",
+}  # fmt: skip
 FIX = "Say which way the rows run with `newest_first`."
+
+
+def _named_month(text: str) -> tuple[float, bool]:
+    """A date such as "5 Jan 2026", or the start of a range such as "Dec 29 - Jan 4"."""
+    words = re.findall(r"[^\W\d]+", re.sub(r"\b(mardi|martes)\b", "", text))
+    months = [number for word in words for number, start in _MONTHS.items() if re.match(start, word)]
+    years, days = re.findall(r"\b\d{4}\b", text), re.findall(r"(?<!\d)\d\d?(?!\d)", text)
+    if not months:
+        raise ValueError(text)
+    year = int(years[0]) - (len(years) == 1 and months[0] > months[-1]) if years else 2000
+    if short := re.fullmatch(r"\d\d?\W+[^\W\d]+\W+(\d\d)", text):
+        year += int(short[1])
+    return date(year, months[0], int(days[0]) if days else 1).toordinal(), not (years or short)
 
 
 def _stamp(cell: Any, layout: str) -> tuple[float, bool]:
     """A number that rises with time, and whether it may wrap round at New Year. Raises ValueError."""
     if isinstance(cell, date):
-        return parser.parse(cell.isoformat()).toordinal() + getattr(cell, "hour", 0) / 24, False
-    text = str(cell).strip("'=\"")
-    if match := re.fullmatch(r"(\d{4})\W?[WQ]\W?(\d\d?)", text, re.IGNORECASE):
-        return int(match[1]) * 100 + int(match[2]), False
-    if match := re.fullmatch(
-        r"(?:week|wk|sprint|period|iteration|day|month|kw|[wspd])?\W*((?:0|[1-9]\d*)\.\d*|\d+)",
-        text,
-        re.IGNORECASE,
-    ):
-        return float(match[1]), float(match[1]) <= 53
-    if match := re.match(r"(\d+)[-/.年] ?(\d+)[-/.月] ?(\d+)(?![\d])", text):
+        return cell.toordinal(), False
+    text = re.sub(r"[t ]\d\d?:\d\d.*", "", str(cell)[:100].casefold()).strip("'=\" ")
+    if match := re.fullmatch(r"(\d\d)(\d\d)(\d\d)(\d\d)", text):
+        a, b, c, d = match.groups()
+        text = f"{a}{b}-{c}-{d}" if layout == "ymd" else f"{a}-{b}-{c}{d}"
+    if match := re.search(r"(?<!\d)(\d+)[-/. 年] ?(\d+)[-/. 月] ?(\d+)", text):
         parts = dict(zip("ymd" if len(match[1]) == 4 else layout, map(int, match.groups()), strict=True))
-        if parts["d"] > 31:
-            raise ValueError(text)
-        return date(parts["y"] + 2000 * (parts["y"] < 100), parts["m"], parts["d"]).toordinal(), False
-    if match := re.fullmatch(r"(\d\d?)[-/.](\d\d?)\.?", text):
-        day, month = map(int, match.groups()[:: 1 if layout == "dmy" else -1])
+        with suppress(ValueError):
+            return date(parts["y"] + 2000 * (parts["y"] < 100), parts["m"], parts["d"]).toordinal(), False
+    counted = re.sub(rf"(?<![^\W\d])({_UNITS}|cw|[wspdq])(?![^\W\d])", " ", text).strip(" #.-")
+    if match := re.fullmatch(r"((?:19|20)\d\d)\W+(\d\d?)|(\d\d?)\W+((?:19|20)\d\d)", counted):
+        return int(match[1] or match[4]) * 100 + int(match[2] or match[3]), False
+    if match := re.fullmatch(r"(\d\d?)[-/](\d\d?)|(\d\d)\.(\d\d)\.?", text):
+        day, month = [int(part) for part in match.groups() if part][:: 1 if layout == "dmy" else -1]
         return date(2000, month, day).toordinal(), True
-    one, other = (parser.parse(text, default=datetime(year, 1, 1), ignoretz=True) for year in (2000, 2004))
-    return one.toordinal(), one.year != other.year
+    if re.fullmatch(r"\d+(\.\d+)?", counted):
+        return float(counted), float(counted) <= 53
+    return _named_month(text)
 
 
-def _orders(cells: list[Any]) -> list[tuple[bool, NDArray[np.intp]]]:
-    """For each way to read the cells: whether the rows already run one way, and their order in time."""
-    orders, rows = [], np.arange(len(cells))
+def _orders(cells: list[Any]) -> tuple[list[NDArray[np.intp]], list[NDArray[np.intp]]]:
+    """The rows' order in time under each way to read the cells.
+
+    First come the readings under which the rows already run one way, and then those of shuffled full dates.
+    """
+    straight, shuffled, rows = [], [], np.arange(len(cells))
     for layout in ("dmy", "mdy", "ymd"):
         with suppress(ValueError, OverflowError):
             stamps, wraps = zip(*(_stamp(cell, layout) for cell in cells), strict=True)
             steps = np.diff(stamps)
             if all(wraps) and not (all(steps >= 0) or all(steps <= 0)):
-                steps = steps[abs(steps) < 0.75 * np.ptp(stamps)]
+                steps = steps[abs(steps) < 0.75 * np.ptp(stamps)] if np.ptp(stamps) >= 11 else steps
             if all(steps >= 0) or all(steps <= 0):
-                orders.append((True, rows if all(steps >= 0) else rows[::-1]))
-            else:
-                orders.append((False, np.argsort(stamps, kind="stable")))
-    return orders
+                straight.append(rows if all(steps >= 0) else rows[::-1])
+            elif not any(wraps) and min(stamps) > 10_000:
+                shuffled.append(np.argsort(stamps, kind="stable"))
+    return straight, shuffled
+
+
+def _readable(cell: Any) -> bool:
+    return bool(_orders([cell])[0])
 
 
 def period_column(table: Table) -> int | None:
     """The column that says when: by its header, or else the first spare one that holds dates."""
     spare = [i for i in range(len(table.header)) if i not in table.found.values()]
+    named = [i for i in spare if _HEADER.fullmatch(key(table.header[i]))]
 
     def dated(i: int) -> bool:
-        cells = [row[i] for _, row in table.rows[:5]]
-        return all(
-            isinstance(c, date) or re.search(r"\d.*[-/. ].*\d", str(c).replace(".", "", 1)) for c in cells
-        ) and bool(_orders(cells))
+        cells = [row[i] for _, row in table.rows[:3]]
+        return all(not re.fullmatch(r"\d+([.,]\d+)?", str(cell)) and _readable(cell) for cell in cells)
 
-    named = [i for i in spare if HEADERS.search(key(table.header[i])) and len(key(table.header[i])) < 20]
-    whole = [i for i in named if HEADERS.fullmatch(key(table.header[i]))]
-    return next(
-        iter([*filter(dated, named), *whole, *filter(dated, spare), *(i for i in named if i == 0)]), None
-    )
+    return next(iter([*filter(dated, named), *named, *filter(dated, spare)]), None)
 
 
 def put_in_order(table: Table, column: int | None, newest_first: bool | None, notes: list[str]) -> list[str]:
-    """Sort the rows, oldest first. Returns what is in doubt."""
+    """Put the rows oldest first. Returns what is in doubt."""
     if newest_first is not None or column is None:
         table.rows = table.rows[:: -1 if newest_first else 1]
         return []
     cells, header = [row[column] for _, row in table.rows], table.header[column]
-    orders = _orders(cells)
-    if not orders:
-        odd = next((i for i, cell in enumerate(cells) if not _orders([cell])), None)
-        where = f"{table.name}, column {header!r} mixes spellings of dates"
-        if odd is not None:
-            where = f"{table.place(table.rows[odd][0], column)}: {str(cells[odd])[:40]!r} is not a date"
-        if any(_orders([cell]) for cell in cells[:3] + cells[-3:]):
-            raise ValueError(f"{where}. Correct it. Or else: {FIX}")
-        return [f"{where}, so the rows are taken to run oldest first. {FIX}"]
-    best = [order for straight, order in orders if straight] or [order for _, order in orders]
-    if any((order != best[0]).any() for order in best):
-        where = table.place(table.rows[0][0], column)
-        raise ValueError(
-            f"{where}: {cells[0]!r} could be day first or month first, and the order depends on it. {FIX}"
+    (straight, shuffled), doubts = _orders(cells), []
+    if not straight and not (_HEADER.fullmatch(key(header)) and any(map(_readable, cells[:3] + cells[-3:]))):
+        return [f"{table.name}: column {header!r} gives no order, so the oldest row is taken as first. {FIX}"]
+    if not (orders := straight or shuffled):
+        for (number, _), cell in zip(table.rows, cells, strict=True):
+            if not _readable(cell):
+                raise ValueError(f"{table.place(number, column)}: {str(cell)[:40]!r} is not a date. {FIX}")
+        raise ValueError(f"{table.name}: column {header!r} neither rises nor falls throughout. {FIX}")
+    if any((order != orders[0]).any() for order in orders):
+        where = f"{table.place(table.rows[0][0], column)}: {cells[0]!r}"
+        raise ValueError(f"{where} could be day first or month first, and the order depends on it. {FIX}")
+    if not straight:
+        doubts.append(f"{table.name}: the rows were out of order, and were sorted by {header!r}.")
+    elif orders[0][0]:
+        notes.append(f"The rows run newest first by {header!r}, and were reversed.")
+    if repeats := len(cells) - len(set(cells)):
+        doubts.append(
+            f"{table.name}: {repeats} rows repeat a value of {header!r}. Each is a period of its own."
         )
-    if (np.diff(best[0]) != 1).any():
-        notes.append(f"The rows were put in order of {header!r}, oldest first.")
-    repeats = len(cells) - len(set(cells))
-    doubts = [
-        f"{table.name}: {repeats} rows repeat a value of {header!r}. Each counts as a period of its own."
-    ]
-    table.rows = [table.rows[i] for i in best[0]]
-    return doubts if repeats else []
+    table.rows = [table.rows[i] for i in orders[0]]
+    return doubts

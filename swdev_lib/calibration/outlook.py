@@ -76,7 +76,7 @@ class Outlook(Summarised):
         # The pace to come may be off by as much as stretches of the log were, and stay so.
         k = {name: draws[name].to_numpy() for name in (*model.to_dict(), "m")}
         spread = np.sqrt(np.log1p(draws["pace_scatter"].to_numpy() ** 2))
-        luck = np.exp(spread * np.random.default_rng([seed, 2]).standard_normal(len(draws)) - spread**2 / 2)
+        luck = np.exp(spread * np.random.default_rng([seed, 2]).standard_normal(len(draws)))
         self._draws = k | {"k0": k["k0"] * luck, "k1": k["k1"] * luck}
         self._least = state.t + build_time(self._draws["k0"], self._draws["k1"], state.n, left)
 

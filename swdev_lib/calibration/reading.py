@@ -1,6 +1,7 @@
 """Logs and backlogs from files."""
 
 import difflib
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.validation import Array, Mask, unknown
-from . import cells, dates
+from . import cells, dates, rows
 from .tables import Aliases, Table, key, read_table
 
 LOG = {
@@ -28,7 +29,12 @@ LOG = {
         "FC",
     ],
 }
-BACKLOG = {"size": ["size"], "name": ["name"], "risk": ["risk"], "build_time": ["build_time"]}
+BACKLOG = {
+    "size": ["size"],
+    "name": ["name", "item", "title", "task"],
+    "risk": ["risk", "risk_factor"],
+    "build_time": ["build_time", "build_effort", "build_hours"],
+}
 
 
 class LogWarning(UserWarning):
@@ -94,11 +100,26 @@ def _finish(table: Table, columns: Mapping[str, object], notes: list[str], doubt
     return frame
 
 
-def _looks_cumulative(values: Array) -> bool:
-    """It hardly ever falls, and often rises. Per-period counts do that by chance about once in a hundred."""
+def _unused(table: Table, period: int | None = None) -> list[str]:
+    headers = [h[:40] for i, h in enumerate(table.header) if h and i not in (period, *table.found.values())]
+    return [f"These columns are not used: {', '.join(map(repr, headers[:20]))}."] if headers else []
+
+
+def _mixed_units(table: Table) -> list[str]:
+    headers = [
+        table.header[table.found[name]] for name in ("build_effort", "debug_effort") if name in table.found
+    ]
+    units = {key(unit[1])[:1] for header in headers if (unit := re.search(r"[(\[](.*)[)\]]", header))}
+    return [f"{table.name}: {headers} must be in one unit, since they are added."] if len(units) > 1 else []
+
+
+def _looks_cumulative(header: str, values: Array, counts: bool) -> bool:
+    """Its header says so, or it often rises and hardly ever falls. Effort must also grow a good deal."""
     steps = np.diff(values)
     rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    return bool(rises >= 4 and falls <= rises / 10 and values[-1] >= 2.5 * values[np.argmax(values > 0)])
+    if re.search(r"cumul|kumul|running|to date|so far", header, re.IGNORECASE):
+        return True
+    return bool(rises >= 4 and falls <= rises / 10 and (counts or values[-1] >= 2.5 * values[values > 0][0]))
 
 
 def read_log(
@@ -128,7 +149,7 @@ def read_log(
         modules_built, build_effort, debug_effort and errors_found, oldest first. `.attrs["notes"]` lists
         whatever was left out or assumed, and `.attrs["warnings"]` those notes that raised a LogWarning.
     """
-    table, notes = _open(path, LOG, columns, encoding, sheet), list[str]()
+    table = _open(path, LOG, columns, encoding, sheet)
     _require(table, "errors_found")
     if table.found.keys() & {"modules_built", "build_effort"}:
         _require(table, "debug_effort")
@@ -149,8 +170,10 @@ def read_log(
     running = [own[key(name)] for name in running]
 
     period = dates.period_column(table)
-    cells.data_rows(table, [table.found[name] for name in present], period, notes)
-    doubts = dates.put_in_order(table, period, newest_first, notes) if table.rows else []
+    notes, doubts = rows.keep_data(table, [table.found[name] for name in present], period, items=False)
+    notes += _unused(table, period)
+    doubts += _mixed_units(table)
+    doubts += dates.put_in_order(table, period, newest_first, notes) if table.rows else []
     values = cells.parse_numbers(table, present, decimal, counts="errors_found")
     for name, column in values.items():
         header = table.header[table.found[name]]
@@ -170,9 +193,7 @@ def read_log(
                     "Only growth beyond its earlier peak counts as building."
                 )
             values[name] = np.diff(np.maximum.accumulate(column), prepend=0)
-        elif cumulative is not False and (
-            _looks_cumulative(column) or (_looks_cumulative(column[::-1]) and period is None)
-        ):
+        elif cumulative is not False and _looks_cumulative(header, column, name == "errors_found"):
             doubts.append(
                 f"{table.name}: column {header!r} looks cumulative, but is read as per period. "
                 "If it is a running total, declare it with `cumulative`."
@@ -197,16 +218,12 @@ def read_backlog(
 
     The options are those of `read_log`. An empty risk is 1.
     """
-    table, notes, doubts = _open(path, BACKLOG, columns, encoding, sheet), list[str](), list[str]()
+    table = _open(path, BACKLOG, columns, encoding, sheet)
     _require(table, "size")
     numeric = [name for name in BACKLOG if name in table.found and name != "name"]
-    cells.data_rows(
-        table, [table.found[name] for name in numeric if name != "risk"], table.found.get("name"), notes
-    )
-    doubts += [
-        f"{table.name}: {note}" for note in notes[:20] if "no numbers" in note
-    ]  # perhaps an item without a size
-    notes = [note for note in notes if "no numbers" not in note]
+    summed = [table.found[name] for name in numeric if name != "risk"]
+    notes, doubts = rows.keep_data(table, summed, table.found.get("name"), items=True)
+    notes += _unused(table)
     for number, row in table.rows:
         if "risk" in table.found and row[table.found["risk"]] == "":
             row[table.found["risk"]] = 1

@@ -36,9 +36,9 @@ def phi2(z: Values) -> Values:
 
 def mean_injection(c: Values, k3: Values, k4: Values, y: Values) -> Values:
     """The mean of (c + k4 s) exp(-k3 s) over 0 <= s <= y: new errors per module, before they breed."""
-    z = k3 * y
-    flat = patch(-np.expm1(-z) / z, z == 0, lambda: 1.0)
-    ramp = patch((flat - np.exp(-z)) / z, z < 0.05, lambda flat, z: flat - phi2(-z), flat, z)
+    z = np.minimum(-k3 * y, -1e-300)  # which gives the limits at zero
+    flat = np.expm1(z) / z
+    ramp = patch((np.exp(z) - flat) / z, (z > -0.05) & (y > 0), lambda flat, z: flat - phi2(z), flat, z)
     return c * flat + k4 * y * ramp
 
 

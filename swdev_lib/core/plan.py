@@ -186,15 +186,15 @@ def _phases(model: Model, N: float, T: float, start: State, s: Solution) -> tupl
     k0, k1, k2, k3, k4, k5 = model.k
     n, (N1, N2) = start.n, (N, N) if s.cut_short else (s.N1, max(s.N1, s.N2))
     with np.errstate(all="ignore"):
-        m = start.m * np.exp(-k5 * s.first / n) if s.first else start.m
+        m = start.m * np.exp(-s.first / n) if s.first else start.m
         m1, m2 = (k2 + k4 * N1) * N1, (k2 + k4 * N2) * N2
         built = m2 if N1 < N else np.exp(log_errors_after_building(k2 + k4 * n, k3, k4, m, N - n))
     stages: list[tuple[Kind, float, float, float, float]] = [
-        ("debug", s.first, n, n, start.m),
+        ("debug", s.first / k5, n, n, start.m),
         ("build", build_time(k0, k1, n, N1 - n), n, N1, m),
-        ("concurrent", build_time(k0, k1, N1, N2 - N1) + s.middle, N1, N2, m1),
+        ("concurrent", build_time(k0, k1, N1, N2 - N1) + s.middle / k5, N1, N2, m1),
         ("build", build_time(k0, k1, N2, N - N2), N2, N, m2),
-        ("debug", s.last, N, N, built),
+        ("debug", s.last / k5, N, N, built),
     ]
     rows: list[list[Any]] = []
     clock = start.t

@@ -39,6 +39,8 @@ def _as_function(name: str, cost: Cost) -> Callable[[float], float]:
     def checked(x: float) -> float:
         try:
             value = float(cost(x))
+        except OverflowError:
+            return math.inf
         except (ArithmeticError, TypeError, ValueError) as error:
             raise ValueError(f"{name}({x:g}) did not give a number: {error}") from error
         if not value > -math.inf:

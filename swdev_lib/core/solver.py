@@ -21,7 +21,7 @@ ROUNDING = 1e-12
 
 
 class Solution(NamedTuple):
-    """The optimum. `first`, `middle` and `last` are the debugging times of the three stages that debug."""
+    """The optimum. `first`, `middle` and `last` are k5 times the debugging time of each stage."""
 
     regime: Values
     final_errors: Values
@@ -124,8 +124,9 @@ def optimum(k: tuple[Values, ...], N: Values, T: Values, t: Values, n: Values, m
     T1 = t + first / k5 + build_time(k0, k1, n, N1 - n)
     T0 = least_T + (wanted + full) / k5
     T2 = t + (first + middle) / k5 + build_time(k0, k1, n, size - n)
-    times = (first / k5, middle / k5, last / k5)
-    return Solution(regime, final_errors, time_value, N0, N1, size, T1, T0, T2, *times, least_T, cut_short)
+    return Solution(
+        regime, final_errors, time_value, N0, N1, size, T1, T0, T2, first, middle, last, least_T, cut_short
+    )
 
 
 def _tight_value(k3: Values, k5: Values, c: Values, m: Values, n: Values, left: Values) -> Values:

@@ -9,7 +9,7 @@ import pandas as pd
 from ..core.model import BASELINE, Model
 from ..core.plan import Plan, solve
 from ..core.sweeps import sweep
-from .figures import say
+from .figures import note
 
 MOST_GROWTH = 60
 """The largest k3 N, and the deepest debugging, that a chart can still set beside other policies."""
@@ -28,7 +28,7 @@ def _tidy(model: Model, N: float, T: float, regime: str) -> Plan | None:
     """The plan at the roundest T that keeps the regime, if floats can tell that regime from the others."""
     spare = T - model.build_time(N)
     for digits in range(2, 17):
-        if spare > 1e-9 * T and abs((rounded := float(f"{T:.{digits}g}")) - T) < 0.05 * spare:
+        if spare > 1e-7 * T and abs((rounded := float(f"{T:.{digits}g}")) - T) < 0.05 * spare:
             plan = solve(model, N, rounded)
             return plan if plan.regime == regime else None
     return None
@@ -54,13 +54,12 @@ def _unsuitable(plan: Plan) -> str:
         return "undebugged errors would be too many to draw"
     if last.kind == "debug" and model.k5 * (last.end - last.start) > MOST_GROWTH * plan.N:
         return "too few errors are left to draw"
-    if math.isclose(plan.T, model.build_time(plan.N), rel_tol=1e-9):
+    if math.isclose(plan.T, model.build_time(plan.N), rel_tol=1e-7):
         return "no time is left for debugging, so there is nothing to choose"
     return ""
 
 
-def regimes(model: Model, N: float, T: float) -> dict[str, Plan]:
-    """A plan in each regime that the model has. The given project stands for its own, if it suits."""
+def _regimes(model: Model, N: float, T: float) -> dict[str, Plan]:
     own, plans = solve(model, N, T), {}
     for regime in ("small", "relaxed", "tight"):
         with suppress(OverflowError):
@@ -69,22 +68,36 @@ def regimes(model: Model, N: float, T: float) -> dict[str, Plan]:
     return plans or {own.regime: own}
 
 
-def resolvable(plan: Plan) -> bool:
-    """Whether a uniform grid of a few dozen intervals can follow the plan."""
-    return (
-        0.02 < plan.model.build_time(plan.N) / plan.T < 0.98
-        and plan.model.k3 * plan.N < 15
-        and not _unsuitable(plan)
-    )
+def regimes(model: Model, N: float, T: float) -> dict[str, Plan]:
+    """A plan in each regime that the model has. The given project is one, or a note says why not."""
+    plans = _regimes(model, N, T)
+    if reason := _unsuitable(solve(model, N, T)):
+        used = ", ".join(f"({plan.N:g}, {plan.T:g})" for plan in plans.values())
+        note(f"At (N, T) = ({N:g}, {T:g}), {reason}. The examples use {used}.")
+    return plans
+
+
+def on_a_grid(model: Model, N: float, T: float) -> dict[str, Plan]:
+    """Those of `regimes` that a uniform grid can follow or, with a note, the baseline's."""
+    if plans := {regime: plan for regime, plan in regimes(model, N, T).items() if _resolvable(plan)}:
+        return plans
+    note("These parameters give phases too unequal for a uniform grid, so the examples use the baseline.")
+    return _regimes(BASELINE, 100, 200)
+
+
+def _resolvable(plan: Plan) -> bool:
+    """Whether a few dozen equal intervals can follow the plan."""
+    building, model = plan.model.build_time(plan.N) / plan.T, plan.model
+    return 0.05 < building < 0.95 and model.k3 * plan.N < 15 and model.k5 * plan.T / plan.N < 100
 
 
 def suitable(model: Model, N: float, T: float) -> Plan:
     """The given project's plan or, if that is too extreme to compare with others, a stand-in. Says which."""
     plan = solve(model, N, T)
     if reason := _unsuitable(plan):
-        plans = regimes(model, N, T)
+        plans = _regimes(model, N, T)
         plan = plans.get(plan.regime) or next(iter(plans.values()))
-        say(f"At (N, T) = ({N:g}, {T:g}), {reason}. What follows uses ({plan.N:g}, {plan.T:g}).")
+        note(f"At (N, T) = ({N:g}, {T:g}), {reason}. What follows uses ({plan.N:g}, {plan.T:g}).")
     return plan
 
 

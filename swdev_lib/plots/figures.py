@@ -22,6 +22,13 @@ def say(text: str) -> None:
     display({"text/markdown": text, "text/plain": text}, raw=True)
 
 
+def note(text: str) -> None:
+    """Say something that qualifies the figures. It also goes into the manifest and the gallery."""
+    display(
+        {"text/markdown": f"**Note:** {text}", "text/plain": text}, metadata={"swdev_note": text}, raw=True
+    )
+
+
 def listing(items: Iterable[str]) -> None:
     """Show a list whose items stay plain text, so they may quote a user's file."""
     items = list(items)

@@ -23,6 +23,9 @@ def figures(args: argparse.Namespace) -> int:
     declared = {path: suite.defaults(path) for path in suite.find(args.notebooks.resolve())}
     settings = parameters.resolve(given, declared)
     settings = {path: settings[path] for path in suite.find(args.notebooks.resolve(), args.only)}
+    for name, _ in args.parameters:
+        if not any(name in values for values in settings.values()):
+            raise ValueError(f"None of the notebooks that --only chose takes the parameter {name}.")
     workers = None if args.jobs is None else whole("--jobs", args.jobs)
     out = args.out or _default_folder(args, given)
     if not publish.read_manifest(out) and args.check:
@@ -40,6 +43,8 @@ def figures(args: argparse.Namespace) -> int:
                 path.stem: publish.entry(done, settings[path])
                 for path, done in execute.run(jobs, workers).items()
             }
+            for name, entry in fresh.items():
+                print("".join(f"note on {name}: {text}\n" for text in entry["notes"]), end="")
             if not args.check:
                 print(f"Wrote {publish.publish(staging, out, fresh)} figures to {out}")
                 return 0
@@ -53,9 +58,10 @@ def figures(args: argparse.Namespace) -> int:
 
 def _default_folder(args: argparse.Namespace, given: dict[str, object]) -> Path:
     """figures/ for the baseline, and a folder under runs/ for anything else."""
-    if not (given or args.scenario):
+    own = args.notebooks.resolve() != suite.HOME
+    if not (given or args.scenario or own):
         return Path("figures")
-    parts = [args.scenario.stem] if args.scenario else []
+    parts = [args.notebooks.resolve().name] * own + ([args.scenario.stem] if args.scenario else [])
     name = "_".join(parts + [f"{name}-{value}" for name, value in args.parameters])
     safe = len(name) < 60 and name.strip(".") and all(c.isalnum() or c in "-_.+ " for c in name)
     return Path("runs", name if safe else hashlib.sha256(name.encode(errors="replace")).hexdigest()[:12])

@@ -25,7 +25,15 @@ def entry(notebook: nbformat.NotebookNode, parameters: Mapping[str, Any]) -> dic
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     records = [dict(output.metadata["swdev"]) for output in outputs if "swdev" in output.get("metadata", {})]
     figures = {record.pop("name"): record for record in records}
-    return {"title": suite.title(notebook), "parameters": dict(parameters), "figures": figures}
+    notes = [
+        output.metadata["swdev_note"] for output in outputs if "swdev_note" in output.get("metadata", {})
+    ]
+    return {
+        "title": suite.title(notebook),
+        "parameters": dict(parameters),
+        "notes": notes,
+        "figures": figures,
+    }
 
 
 def _drawn(entries: Entries) -> dict[str, dict[str, Any]]:
@@ -73,6 +81,7 @@ def _gallery(entries: Entries) -> str:
     ]
     for e in entries.values():
         parts += [f"## {e['title']}"] * bool(e["figures"])
+        parts += [f"**Note:** {text}" for text in e.get("notes", [])]
         for name, figure in e["figures"].items():
             if "skipped" in figure:
                 parts.append(f"There is no `{name}`: {figure['skipped']}")

@@ -28,7 +28,6 @@ IPOPT = {
     "tol": 1e-11,
     "acceptable_iter": 0,
     "bound_relax_factor": 0,
-    "mu_strategy": "adaptive",
 }
 
 
@@ -111,6 +110,26 @@ def _guess(rates: casadi.Function, start: State, N: float, times: Array) -> tupl
     return u, np.maximum(run(u), 1e-30)
 
 
+def _optimise(
+    problem: dict[str, Any], guess: list[float], upper: list[float], limit: int
+) -> tuple[Array, float]:
+    """The solution and IPOPT's time. Its adaptive barrier is the faster, and its monotone one the safer."""
+    seconds = 0.0
+    for barrier in ("adaptive", "monotone"):
+        settings = IPOPT | {"max_iter": limit, "mu_strategy": barrier}
+        options: dict[str, Any] = {"print_time": False, "show_eval_warnings": False, "ipopt": settings}
+        solver = casadi.nlpsol("direct", "ipopt", problem, options)
+        began = time.perf_counter()
+        found = solver(x0=guess, lbx=0, ubx=upper, lbg=0, ubg=0)
+        seconds += time.perf_counter() - began
+        if (status := solver.stats()["return_status"]) == "Solve_Succeeded":
+            return np.array(found["x"]).ravel(), seconds
+    raise ConvergenceError(
+        f"IPOPT did not converge ({status}). The rates must be smooth, with no kink such as a minimum, "
+        "and able to build N by T. More intervals may help."
+    )
+
+
 def solve_direct(
     model: Model,
     N: float,
@@ -128,7 +147,7 @@ def solve_direct(
     Parameters
     ----------
     building, errors, debugging
-        Functions of (t, n, m, u) that replace the model's: modules built per unit of time, errors per
+        Smooth functions of (t, n, m, u) that replace the model's: modules built per unit of time, errors per
         module built, and errors removed per unit of time. With your own rates the optimum may be local.
 
     Raises
@@ -181,25 +200,7 @@ def solve_direct(
         "f": intervals * casadi.log(x[1, -1]),
         "g": casadi.veccat(*defects, states[0, -1] / N - 1),
     }
-    options: dict[str, Any] = {
-        "print_time": False,
-        "show_eval_warnings": False,
-        "ipopt": IPOPT | {"max_iter": whole("max_iterations", max_iterations)},
-    }
-    solver = casadi.nlpsol("direct", "ipopt", problem, options)
-    began = time.perf_counter()
-    found = solver(
-        x0=[share] * intervals + [1] * x.numel(),
-        lbx=0,
-        ubx=[1] * intervals + [np.inf] * x.numel(),
-        lbg=0,
-        ubg=0,
-    )
-    seconds = time.perf_counter() - began
-    if (status := solver.stats()["return_status"]) != "Solve_Succeeded":
-        raise ConvergenceError(
-            f"IPOPT did not converge ({status}). Check that N can be built by T, or try more intervals."
-        )
-    values = np.array(found["x"]).ravel()
+    guess, upper = [share] * intervals + [1] * x.numel(), [1] * intervals + [np.inf] * x.numel()
+    values, seconds = _optimise(problem, guess, upper, whole("max_iterations", max_iterations))
     n, m = (values[intervals:].reshape(-1, 2).T * scale)[:, 2::3]
     return Direct(edges, np.append(start.n, n), np.append(start.m, m), values[:intervals].clip(0, 1), seconds)
