@@ -83,7 +83,8 @@ def test_a_log_with_unequal_modules_and_oddities():
     log["errors_found"] = rng.negative_binomial(4, 0.2, 32)
     log.loc[0, "modules_built"] = log.loc[9, "debug_effort"] = 0
     fit = sw.fit(log, draws=500)
-    assert fit.constant_rates < 0.1 and {"k3", "k4"} <= set(fit.undetermined) and len(fit.notes) == 3
+    assert fit.constant_rates < 0.1 and {"k3", "k4"} <= set(fit.undetermined)
+    assert sum(note.startswith("Periods with") for note in fit.notes) == 3
     assert fit.forecast(log[-8:]).median == close(8 * 16, rel=0.3)
     assert fit.forecast(log[:0]) == (0, 0, 0)
 
@@ -203,3 +204,11 @@ def test_the_report_refuses_bad_targets(args, message, tmp_path, monkeypatch, ca
     monkeypatch.chdir(tmp_path)
     assert cli.main(["report", str(suite.EXAMPLE_LOG), *args.split()]) == 2
     assert message in capsys.readouterr().err and not list(tmp_path.iterdir())
+
+
+def test_a_team_that_speeds_up_is_told_that_the_model_cannot_follow():
+    log = pd.DataFrame(
+        {"modules_built": np.arange(2, 22), "build_effort": 40, "debug_effort": 20, "errors_found": 9}
+    )
+    fit = sw.fit(log, draws=200)
+    assert fit.model.k1 == 0 and any("getting quicker" in note for note in fit.notes)

@@ -175,6 +175,11 @@ def fit(log: Any, seed: int = 0, draws: int = 2000, drift: bool = True) -> Fit:
     periods, rng = check_fittable(log), np.random.default_rng(seed)
     notes = [*getattr(log, "attrs", {}).get("notes", []), *_oddities(periods)]
     k0, k1, pace_scatter = draw_pace(periods, draws, rng)
+    if np.mean(k1 == 0) > 0.9 and np.median(pace_scatter) > 1e-6:
+        notes.append(
+            "Modules have been getting quicker to build, which the model cannot express. "
+            "It uses the average pace, and so probably overstates the effort still needed."
+        )
     state = State(periods.build_effort.sum() + periods.debug_effort.sum(), periods.modules_built.sum())
     if len(periods.debug_effort) > MOST_PERIODS:
         periods = periods.merged(MOST_PERIODS)
