@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from ..core.formulas import phi2
-from ..core.validation import Array, Mask
+from ..core.validation import Array
 from .periods import Periods
 
 KNOTS = 6
@@ -43,15 +43,9 @@ class Account:
         """How many numbers make one draw."""
         return 6 + KNOTS if self.drifting else 3
 
-    @property
-    def informative(self) -> Mask:
-        """The periods in which the model can find errors: those with debugging, and something to debug."""
-        log = self.log
-        return (log.debug_effort > 0) & (np.cumsum(log.modules_built) > 0) & (np.cumsum(log.build_effort) > 0)
-
     def expected(self, z: Array, periods: Periods) -> Expected:
         """Run the state equation over the log and any later `periods`, whose swings are extra rows of `z`."""
-        size, effort = self.log.modules_built.sum(), self.log.build_effort.sum() + self.log.debug_effort.sum()
+        size, effort = self.log.modules_built.sum(), self.log.spent
         k5 = np.exp(1.2 * z[0]) * size / self.log.debug_effort.sum()
         if self.drifting:
             breeding, interface = (z[1:3] - 0.67).clip(0, 5)  # each is zero in three draws out of four
@@ -82,8 +76,8 @@ class Account:
 
     def misfit(self, z: Array) -> tuple[Array, Array]:
         """The Poisson deviance of each draw at its best common factor, and its total of expected errors."""
-        counts = self.log.errors_found[self.informative]
-        means = np.maximum(self.expected(z, self.log).found[self.informative], 1e-300)
+        counts = self.log.errors_found[self.log.informative]
+        means = np.maximum(self.expected(z, self.log).found[self.log.informative], 1e-300)
         total = means.sum(axis=0)
         deviance = 2 * (
             scipy.special.xlogy(counts, counts / counts.sum()).sum() - counts @ np.log(means / total)
@@ -92,17 +86,17 @@ class Account:
 
     def log_likelihood(self, z: Array) -> Array:
         """The quasi-Poisson likelihood, integrated over the common factor and any dispersion above 1."""
-        half, shape = self.misfit(z)[0] / 2, (self.informative.sum() - 1) / 2
+        half, shape = self.misfit(z)[0] / 2, (self.log.informative.sum() - 1) / 2
         return np.nan_to_num(
             np.log(scipy.special.gammainc(shape, half)) - shape * np.log(half), nan=-1e9, neginf=-1e9
         )
 
     def nuisance(self, z: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         """For each draw, one of the dispersion and one of the common factor."""
-        (deviance, total), shape = self.misfit(z), (self.informative.sum() - 1) / 2
+        (deviance, total), shape = self.misfit(z), (self.log.informative.sum() - 1) / 2
         below = (1 - rng.random(len(total))) * scipy.special.gammainc(shape, deviance / 2)
         dispersion = np.maximum(deviance / 2 / scipy.special.gammaincinv(shape, below), 1)
-        found = noisy(np.full_like(total, self.log.errors_found[self.informative].sum()), dispersion, rng)
+        found = noisy(np.full_like(total, self.log.errors_found[self.log.informative].sum()), dispersion, rng)
         return dispersion, np.maximum(found, 1e-6) / total
 
 

@@ -29,9 +29,6 @@ class _Part(NamedTuple):
     dispersion: Array
     factor: Array
 
-    def found(self, periods: Periods, z: Array) -> Array:
-        return self.factor * self.account.expected(z, periods).found
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Summarised):
@@ -89,7 +86,7 @@ class Fit(Summarised):
         if "build_effort" not in pd.DataFrame(future):
             rows = rows._replace(build_effort=rows.modules_built * log.build_effort.sum() / self.state.n)
         both = Periods(*map(np.append, log, rows.merged(MOST_PERIODS)))
-        swings = math.ceil(KNOTS * (rows.build_effort.sum() + rows.debug_effort.sum()) / self.state.t)
+        swings = math.ceil(KNOTS * rows.spent / self.state.t)
         if swings > 100 * KNOTS:
             raise ValueError(
                 "The future rows hold over a hundred times the log's effort: too far to forecast."
@@ -98,7 +95,8 @@ class Fit(Summarised):
         with np.errstate(all="ignore"):
             for part in self._parts:
                 z = np.vstack([part.z, rng.standard_normal((swings, part.z.shape[1]))])
-                mean = part.found(both, z)[len(log.debug_effort) :].sum(axis=0)
+                found = part.factor * part.account.expected(z, both).found
+                mean = found[len(log.debug_effort) :].sum(axis=0)
                 totals.append(np.where(mean < 1e100, noisy(mean, part.dispersion, rng), np.inf))
         result = Interval.of(np.concatenate(totals).round())
         representable("The forecast", result.median)
@@ -117,14 +115,13 @@ class Fit(Summarised):
 
 def _oddities(log: Periods) -> list[str]:
     modules, building, debugging, errors = (column > 0 for column in log)
-    started = (np.cumsum(modules) > 0) & (np.cumsum(building) > 0)
     kinds = {
         "errors but no debugging effort": (
-            errors & ~debugging & started,
+            errors & ~debugging & log.started,
             "Those errors are left out of the fit.",
         ),
         "debugging or errors before the first module": (
-            (errors | debugging) & ~started,
+            (errors | debugging) & ~log.started,
             "Their effort counts as spent; their errors are left out.",
         ),
         "modules but no building effort, or the reverse": (
@@ -150,8 +147,8 @@ def check_fittable(log: Any) -> Periods:
             "A fit needs build_effort, and modules_built in at least 3 periods. "
             "For a record of debugging alone, use fit_goel_okumoto."
         )
-    account = Account(periods.merged(MOST_PERIODS), drifting=False)
-    if account.informative.sum() < 3 or not account.log.errors_found[account.informative].any():
+    merged = periods.merged(MOST_PERIODS)
+    if merged.informative.sum() < 3 or not merged.errors_found[merged.informative].any():
         raise ValueError(
             "A fit needs debug_effort in at least 3 periods from the first module on, "
             "and some errors_found in them."
@@ -180,7 +177,7 @@ def fit(log: Any, seed: int = 0, draws: int = 2000, drift: bool = True) -> Fit:
             "Modules have been getting quicker to build, which the model cannot express. "
             "It uses the average pace, and so probably overstates the effort still needed."
         )
-    state = State(periods.build_effort.sum() + periods.debug_effort.sum(), periods.modules_built.sum())
+    spent, built = periods.spent, periods.modules_built.sum()
     if len(periods.debug_effort) > MOST_PERIODS:
         periods = periods.merged(MOST_PERIODS)
         notes.append(f"Neighbouring periods were joined, leaving {len(periods.debug_effort)}.")
@@ -212,5 +209,5 @@ def fit(log: Any, seed: int = 0, draws: int = 2000, drift: bool = True) -> Fit:
     table = pd.DataFrame(periods._asdict())
     table[["median", "low", "high"]] = np.quantile(np.hstack(counts), [0.5, 0.05, 0.95], axis=1).T
     centre = _central(sample)
-    state = State(state.t, state.n, centre.pop("m"))
+    state = State(spent, built, centre.pop("m"))
     return Fit(Model(**centre), state, intervals, sample, weight, table, tuple(notes), seed, parts)

@@ -11,7 +11,7 @@ from ..core.display import Summarised
 from ..core.formulas import build_time
 from ..core.model import Model, State
 from ..core.plan import Plan, solve
-from ..core.solver import next_block
+from ..core.solver import ROUNDING, next_block
 from ..core.sprints import boundaries
 from ..core.sweeps import sweep
 from ..core.validation import Array, InfeasibleError, number, numbers
@@ -63,13 +63,13 @@ class Outlook(Summarised):
     ) -> None:
         self.model, self.state = model, state
         self.N, self.T = number("N", N, positive=True), number("T", T)
-        if state.n * (1 - 1e-12) > self.N:
+        if state.n * (1 - ROUNDING) > self.N:
             raise ValueError(
                 f"N = {self.N:g} is less than the {state.n:g} modules in the log. N counts those too."
             )
         self.N = max(self.N, state.n)
         left = self.N - state.n
-        if state.t * (1 - 1e-12) > self.T:
+        if state.t * (1 - ROUNDING) > self.T:
             raise InfeasibleError(self.T, state.t + build_time(model.k0, model.k1, state.n, left), state.t)
         self.T = max(self.T, state.t)
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..core.validation import Array, number, numbers, representable
+from ..core.validation import Array, Mask, column, representable
 
 
 class Periods(NamedTuple):
@@ -28,16 +28,26 @@ class Periods(NamedTuple):
         columns = []
         for name in cls._fields:
             values = table[name].to_numpy() if name in table else np.zeros(len(table))
-            try:
-                columns.append(numbers(name, values))
-            except ValueError:
-                for row, value in enumerate(values.tolist(), 1):
-                    number(f"{name} in period {row}", value)
-                raise
+            columns.append(column(name, values, "in period"))
             representable(f"The sum of {name}", sum(columns[-1].tolist(), 0.0))
         return cls(*columns)
+
+    @property
+    def spent(self) -> float:
+        """All the effort, on building and on debugging."""
+        return self.build_effort.sum() + self.debug_effort.sum()
+
+    @property
+    def started(self) -> Mask:
+        """The periods by whose end there is something to debug."""
+        return (np.cumsum(self.modules_built) > 0) & (np.cumsum(self.build_effort) > 0)
+
+    @property
+    def informative(self) -> Mask:
+        """The periods in which the model can find errors."""
+        return (self.debug_effort > 0) & self.started
 
     def merged(self, most: int) -> "Periods":
         """At most `most` periods, by adding up neighbours."""
         starts = np.arange(0, len(self.debug_effort), -(-len(self.debug_effort) // most))
-        return Periods(*(np.add.reduceat(column, starts) for column in self))
+        return Periods(*(np.add.reduceat(values, starts) for values in self))

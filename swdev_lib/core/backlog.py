@@ -13,7 +13,7 @@ from .display import Summarised
 from .formulas import build_time
 from .model import ORIGIN, Model, State, check_types
 from .solver import slack
-from .validation import Array, InfeasibleError, number, numbers, representable
+from .validation import Array, InfeasibleError, column, number, representable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -98,12 +98,7 @@ def _columns(backlog: Any) -> dict[str, Any]:
     if "size" not in found or table.empty:
         raise ValueError("The backlog needs a column called size, and at least one row.")
     for name in [name for name in COLUMNS[1:] if name in found]:
-        try:
-            found[name] = numbers(name, found[name], positive=name != "risk")
-        except ValueError:
-            for row, value in enumerate(found[name].tolist(), 1):
-                number(f"{name} of item {row}", value, positive=name != "risk")
-            raise
+        found[name] = column(name, found[name], "of item", positive=name != "risk")
     return {"name": np.arange(1, len(table) + 1), "risk": np.ones(len(table))} | found
 
 

@@ -114,7 +114,7 @@ def _solve_chunk(values: list[Array], out: tuple[Array, ...]) -> None:
     *k, N, T, t, n, m = values
     if np.any(k[2] + k[4] == 0):
         raise ValueError(NO_ERRORS)
-    if (np.ndim(n) or n or np.any(m)) and (np.any(n > N) or np.any((n == 0) & (m > 0))):
+    if np.any(n > N) or np.any((n == 0) & (m > 0)):
         raise ValueError("A start must have n <= N, and no errors m where it has no modules n.")
     s = optimum(tuple(k), N, T, t, n, m)
     out[0][...] = s.regime

@@ -67,6 +67,16 @@ def numbers(name: str, values: ArrayLike, *, positive: bool = False, at_most: fl
     return array.astype(float, copy=False)
 
 
+def column(name: str, values: NDArray[np.generic], row: str, *, positive: bool = False) -> Array:
+    """`numbers` for a table's column. The error also names the first bad row, as "size of item 2"."""
+    try:
+        return numbers(name, values, positive=positive)
+    except ValueError:
+        for index, value in enumerate(values.tolist(), 1):
+            number(f"{name} {row} {index}", value, positive=positive)
+        raise
+
+
 def whole(name: str, value: object, *, least: int = 1, at_most: float = math.inf) -> int:
     """Return `value` as an int, or raise an error that names it."""
     result = number(name, value, at_most=at_most)

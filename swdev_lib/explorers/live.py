@@ -43,8 +43,7 @@ def _stamp(label: labels.Label) -> Image.Image:
 class LiveFigure:
     """Turns charts into PNG bytes, again and again."""
 
-    def __init__(self, columns: int | None = None) -> None:
-        self.columns = columns
+    def __init__(self) -> None:
         self.canvas = FigureCanvasAgg(Figure(dpi=DPI))
         self.axes: list[Axes] = []
         self.frames: list[render.Frame | None] = []
@@ -56,7 +55,7 @@ class LiveFigure:
         with render.style():
             if len(charts) != len(self.axes):
                 figure.clear()
-                self.axes, self.frames = render.lay_out(figure, charts, self.columns), [None] * len(charts)
+                self.axes, self.frames = render.lay_out(figure, charts), [None] * len(charts)
             for index, (ax, chart, old) in enumerate(zip(self.axes, charts, self.frames, strict=True)):
                 if old is None or not _still_fits(old, chart):
                     self.frames[index] = new = render.frame(chart, pad=0.2, xpad=0.12)

@@ -9,6 +9,7 @@ from typing import Any
 from ..calibration.text import decode, read_bytes
 from ..core.model import BASELINE, MEANINGS, Model
 from ..core.plan import solve
+from ..core.solver import ROUNDING
 from ..core.sprints import boundaries
 from ..core.validation import number, unknown, whole
 from .suite import EXAMPLE_LOG
@@ -67,15 +68,14 @@ def _project(values: Mapping[str, Any], changed: bool) -> str:
             log = check_fittable(read_log(values["log"] or EXAMPLE_LOG, **values["read_options"]))
         except TypeError as error:
             raise ValueError(f"read_options: {error}") from None
-        built, spent = log.modules_built.sum(), log.build_effort.sum() + log.debug_effort.sum()
-        for name, done in {"modules": built, "effort": spent}.items():
-            if values[name] < done * (1 - 1e-12):
+        for name, done in {"modules": log.modules_built.sum(), "effort": log.spent}.items():
+            if values[name] < done * (1 - ROUNDING):
                 raise ValueError(
                     f"{name} is {values[name]:g}, but the log already has {done:.12g}. "
                     "Give the total for the whole project."
                 )
         if values["sprint"]:
-            boundaries(spent, values["effort"], values["sprint"])
+            boundaries(log.spent, values["effort"], values["sprint"])
     return values["log"] and str(Path(values["log"]).resolve())
 
 
