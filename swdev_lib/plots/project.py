@@ -15,7 +15,9 @@ def fit_charts(fit: Fit) -> list[Chart]:
     """The fit against the data: errors found in each period, and building effort against size."""
     log = fit.periods
     period, size = np.arange(1, len(log) + 1), log["modules_built"].cumsum()
-    errors = Chart("period", "errors found").band(period, log["low"], log["high"], "_90% range", "blue")
+    top = max(log["high"].max(), log["errors_found"].max())
+    errors = Chart("period", "errors found", ylim=(-0.03 * top, 1.06 * top))  # so that dots at zero are whole
+    errors.band(period, log["low"], log["high"], "_90% range", "blue")
     errors.line(period, log["median"], "fit", "blue").points(period, log["errors_found"], "log", "black")
     n = np.linspace(0, fit.state.n, 41)
     pace = Chart("modules built", "building effort so far").line(n, fit.model.build_time(n), "fit", "blue")

@@ -199,7 +199,7 @@ def sobol_bars(model: Model, N: float, T: float, output: str, seed: int = 0) -> 
     indices = sobol_indices(model, N, T, output, seed=seed).clip(lower=0).round(6)
     what = "log final errors" if output == "final_errors" else symbol(output)
     chart = Chart(
-        f"share of the variance of {what}",
+        f"variance share, {what}",
         xlim=(-0.02, 1.05),
         categories=tuple(map(parameter, indices.index)),
     )
