@@ -20,21 +20,26 @@ from .core.simulation import Simulation, simulate
 from .core.sprints import Sprints
 from .core.sweeps import Sweep, sweep
 from .core.validation import ConvergenceError, InfeasibleError
+from .moved import forward_old_names
 
 if TYPE_CHECKING:
     from .calibration.fitting import Fit, fit
     from .calibration.goel_okumoto import fit_goel_okumoto
-    from .calibration.reading import read_backlog, read_log
     from .calibration.synthetic import simulate_log
+    from .files.reading import read_backlog, read_log
     from .verification.direct import solve_direct
+
+__version__ = "0.1.0"
+
+forward_old_names()
 
 # These need pandas or CasADi, so they load when first used.
 _LAZY = {
     "Fit": "calibration.fitting",
     "fit": "calibration.fitting",
     "fit_goel_okumoto": "calibration.goel_okumoto",
-    "read_backlog": "calibration.reading",
-    "read_log": "calibration.reading",
+    "read_backlog": "files.reading",
+    "read_log": "files.reading",
     "simulate_log": "calibration.synthetic",
     "solve_direct": "verification.direct",
 }
@@ -47,7 +52,7 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]
 
 
 __all__ = [

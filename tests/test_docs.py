@@ -53,7 +53,7 @@ def test_the_map_of_equations_is_complete_and_current():
         for line in (ROOT / "docs/equations.md").read_text().splitlines()
         if line.startswith("| A.")
     ]
-    tests = "".join(path.read_text("utf-8") for path in (ROOT / "tests").glob("*.py"))
+    tests = "".join(path.read_text("utf-8") for path in (ROOT / "tests").rglob("*.py"))
     assert {label for row in rows for label in row[0][2:].split(", ")} == {
         "A.10a",
         *(f"A.{i}" for i in range(1, 39)),

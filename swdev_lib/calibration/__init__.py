@@ -1,1 +1,1 @@
-"""From the files that a team keeps to a fitted model."""
+"""From a table to rates and forecasts. Nothing here knows any files."""

@@ -13,8 +13,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ..core.validation import whole
+from ..report.page import page
 from . import execute, parameters, publish, suite
-from .report import page
 
 
 def figures(args: argparse.Namespace) -> int:

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..calibration.text import decode, read_bytes
 from ..core.model import BASELINE, MEANINGS, Model
 from ..core.plan import solve
 from ..core.solver import ROUNDING
 from ..core.sprints import boundaries
 from ..core.validation import number, unknown, whole
+from ..files.text import decode, read_bytes
 from .suite import EXAMPLE_LOG
 
 LIMITS = {"most_cycles": 200, "cycles": 200, "samples": 10_000, "share_built": 1, "seed": 2**32 - 1}
@@ -62,7 +62,7 @@ def _project(values: Mapping[str, Any], changed: bool) -> str:
     """Check a log against the targets set for it. Returns its absolute path, since kernels run elsewhere."""
     if changed:
         from ..calibration.fitting import check_fittable
-        from ..calibration.reading import read_log
+        from ..files.reading import read_log
 
         try:
             log = check_fittable(read_log(values["log"] or EXAMPLE_LOG, **values["read_options"]))

@@ -4,7 +4,6 @@ import scipy
 from support import REFERENCE, REGIME_CASES, close, ordinary
 
 import swdev_lib as sw
-from swdev_lib.plots import chart, render, views
 
 
 @pytest.mark.parametrize("case", REFERENCE["backlog"]["cases"])
@@ -87,10 +86,3 @@ def test_a_bad_backlog_is_explained(backlog, message):
 def test_a_mistyped_column_is_pointed_out():
     with pytest.warns(UserWarning, match="Did you mean 'risk'"):
         sw.solve_backlog(sw.BASELINE, {"size": [1], "riks": [2]}, 200)
-
-
-def test_names_stay_text():
-    names = [r"costs $\oops{$ to $5", "=SUM(A1)", "<b>"]
-    timeline = views.timeline(sw.solve_backlog(sw.BASELINE, {"name": names, "size": [30, 30, 40]}, 200))
-    render.to_figure([timeline]).canvas.draw()
-    assert "'=SUM(A1) build" in [row[1] for row in chart.rows([timeline])]

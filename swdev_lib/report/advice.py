@@ -4,9 +4,9 @@ import math
 
 import pandas as pd
 
+from ..calibration.fitting import LABELS, Fit
+from ..calibration.outlook import Interval, Outlook, rounded
 from ..core.solver import ROUNDING
-from .fitting import LABELS, Fit
-from .outlook import Interval, Outlook, rounded
 
 
 def chance(p: float) -> str:

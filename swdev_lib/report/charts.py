@@ -5,8 +5,8 @@ import pandas as pd
 
 from ..calibration.fitting import Fit
 from ..calibration.outlook import Outlook
-from .chart import Chart
-from .views import steps
+from ..plots.chart import Chart
+from ..plots.views import steps
 
 EFFORT = "total effort (the log's unit)"
 

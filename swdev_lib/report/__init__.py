@@ -1,0 +1,1 @@
+"""A team's advice: its words, its charts and its page."""
