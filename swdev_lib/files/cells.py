@@ -5,44 +5,100 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from datetime import time, timedelta
-from typing import Any
 
 import numpy as np
 
 from ..core.validation import Array
-from .tables import Table
+from .tables import Cell, Table, quoted
 
-_NUMBER = {
-    point: re.compile(
-        rf"[+-]?(\d+|[1-9]\d{{0,2}}([{group} ']\d{{2,3}})*[{group} ']\d{{3}}|(?=\{point}\d))"
-        rf"(\{point}\d*)?([eE][+-]?\d+)?"
-    )
-    for point, group in (".,", ",.")
-}
+DECIMAL_MARKS = (".", ",")
+_LONGEST_NUMBER = 60  # characters; anything longer is prose
+_LARGEST_NUMBER = 1e300  # a workbook's whole numbers may be too large for a float
+_DURATION = re.compile(r"(?P<hours>\d{1,9}):(?P<minutes>[0-5]\d)(:(?P<seconds>[0-5]\d))?")
+_MARKED_AS_TEXT = re.compile(r'^\'|^="(.*)"$')  # spreadsheets write '12 or ="12"
 
 
-def readings(cell: Any) -> dict[str, float]:
+def _number_pattern(point: str, thousands: str) -> re.Pattern[str]:
+    separator = f"[{thousands} ']"
+    plain = r"\d+"  # 1234567
+    grouped = rf"[1-9]\d{{0,2}}({separator}\d{{2,3}})*{separator}\d{{3}}"  # 1,234,567 or 12,34,567
+    omitted = rf"(?=\{point}\d)"  # nothing before the point, as in .5
+    fraction = rf"\{point}\d*"
+    exponent = r"[eE][+-]?\d+"
+    return re.compile(f"[+-]?({plain}|{grouped}|{omitted})({fraction})?({exponent})?")
+
+
+_NUMBER = {".": _number_pattern(".", thousands=","), ",": _number_pattern(",", thousands=".")}
+
+
+def _under_either_mark(value: float) -> dict[str, float]:
+    return dict.fromkeys(DECIMAL_MARKS, value)
+
+
+def _text_readings(text: str) -> dict[str, float]:
+    if duration := _DURATION.fullmatch(text):
+        hours, minutes, seconds = duration["hours"], duration["minutes"], duration["seconds"] or 0
+        return _under_either_mark(int(hours) + int(minutes) / 60 + int(seconds) / 3600)
+    if len(text) > _LONGEST_NUMBER:
+        return {}
+    # Unicode's category "No" holds superscripts and fractions, which normalising would turn into digits.
+    if any(unicodedata.category(character) == "No" for character in text if not character.isascii()):
+        return {}
+    text = unicodedata.normalize("NFKC", text)
+    text = text.replace("\N{MINUS SIGN}", "-").replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")
+    text = _MARKED_AS_TEXT.sub(r"\1", text)
+    values = {}
+    for point in DECIMAL_MARKS:
+        if _NUMBER[point].fullmatch(text):
+            ungrouped = re.sub(rf"[^\d\{point}eE+-]", "", text)
+            value = float(ungrouped.replace(",", "."))
+            if math.isfinite(value):
+                values[point] = value
+    return values
+
+
+def readings(cell: Cell) -> dict[str, float]:
     """A cell's value under each decimal mark that makes sense of it. A duration is in hours.
 
     >>> readings("1.234,5"), readings("1,234"), readings("soon")
     ({',': 1234.5}, {'.': 1234.0, ',': 1.234}, {})
     """
-    if isinstance(cell, time | timedelta):
-        cell = str(cell) if isinstance(cell, time) else cell / timedelta(hours=1)
-    if clock := re.fullmatch(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?", str(cell)):
-        cell = int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
-    if not isinstance(cell, str):
-        return dict.fromkeys(".,", float(cell)) if type(cell) in (int, float) and abs(cell) < 1e300 else {}
-    if any(unicodedata.category(c) == "No" for c in cell if not c.isascii()) or len(cell) > 60:
-        return {}
-    text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").replace("\u2019", "'")
-    text = re.sub(r'^\'|^="(.*)"$', r"\1", text)  # how spreadsheets mark a number as text
-    values = {
-        p: float(re.sub(rf"[^\d\{p}eE+-]", "", text).replace(",", "."))
-        for p in ".,"
-        if _NUMBER[p].fullmatch(text)
-    }
-    return {point: value for point, value in values.items() if math.isfinite(value)}
+    if isinstance(cell, str | time):
+        return _text_readings(str(cell))
+    if isinstance(cell, timedelta):
+        return _under_either_mark(cell / timedelta(hours=1))
+    if isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) < _LARGEST_NUMBER:
+        return _under_either_mark(float(cell))
+    return {}
+
+
+def _allowed_readings(cell: Cell, decimal: str | None, whole: bool) -> dict[str, float]:
+    """The readings that use the mark `decimal`, if it is given, and are whole numbers, if they must be."""
+    options = readings(cell)
+    if decimal:
+        options = {point: value for point, value in options.items() if point == decimal}
+    if whole:
+        options = {point: value for point, value in options.items() if value.is_integer()}
+    return options
+
+
+def _why_unreadable(cell: Cell, decimal: str | None) -> str:
+    if cell == "":
+        return "is empty. Write 0 if that is meant"
+    if _allowed_readings(cell, decimal, whole=False):
+        return "is not a whole number"
+    return "is not a number"
+
+
+def _decimal_mark(needed_by: dict[str, str], doubt: str) -> str:
+    """The file's mark, from the first cell that needs each one, and the first that could have either."""
+    if "." in needed_by and "," in needed_by:
+        raise ValueError(
+            f"{needed_by['.']} needs a decimal point, but {needed_by[',']} needs a decimal comma."
+        )
+    if doubt and not needed_by:
+        raise ValueError(f"{doubt}. Say which mark is the decimal one with `decimal`.")
+    return "," if "," in needed_by else "."
 
 
 def parse_numbers(
@@ -52,35 +108,26 @@ def parse_numbers(
 
     The column `counts` holds whole numbers, which is evidence too.
     """
-    if decimal not in (None, ".", ","):
+    if decimal is not None and decimal not in DECIMAL_MARKS:
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}.")
-    values: dict[str, list[dict[str, float]]] = {name: [] for name in names}
-    evidence: dict[str, str] = {}
+    columns: dict[str, list[dict[str, float]]] = {name: [] for name in names}
+    needed_by: dict[str, str] = {}
     doubt = ""
-    for number, cells in table.rows:
+    for row in table.rows:
         for name in names:
-            cell = cells[table.found[name]]
-            options = readings(cell)
-            if decimal:
-                options = {decimal: options[decimal]} if decimal in options else {}
-            whole = {point: value for point, value in options.items() if name != counts or value.is_integer()}
-            if len(whole) != 2 or whole["."] != whole[","]:
-                where = f"{table.place(number, table.found[name])}: {str(cell)[:40]!r}"
-                if not whole:
-                    cause = (
-                        "is empty. Write 0 if that is meant"
-                        if cell == ""
-                        else f"is not a {'whole ' * bool(options)}number"
-                    )
-                    raise ValueError(f"{where} {cause}.")
-                if len(whole) == 1:
-                    evidence.setdefault(next(iter(whole)), where)
-                elif not doubt and not (table.delimiter == "," and "." in cell):  # as programs write CSV
-                    doubt = f"{where} could be {options['.']:g} or {options[',']:g}"
-            values[name].append(options)
-    if len(evidence) == 2:
-        raise ValueError(f"{evidence['.']} needs a decimal point, but {evidence[',']} needs a decimal comma.")
-    if doubt and not evidence:
-        raise ValueError(f"{doubt}. Say which mark is the decimal one with `decimal`.")
-    point = next(iter(evidence), ".")
-    return {name: np.array([options[point] for options in column]) for name, column in values.items()}
+            cell = row.cells[table.found[name]]
+            options = _allowed_readings(cell, decimal, whole=(name == counts))
+            columns[name].append(options)
+            if len(options) == 2 and options["."] == options[","]:
+                continue  # such as 12, which says nothing about the mark
+            where = f"{table.place(row.number, table.found[name])}: {quoted(cell)}"
+            if not options:
+                raise ValueError(f"{where} {_why_unreadable(cell, decimal)}.")
+            as_programs_write = table.delimiter == "," and "." in str(cell)
+            if len(options) == 1:
+                (only_mark,) = options
+                needed_by.setdefault(only_mark, where)
+            elif not doubt and not as_programs_write:
+                doubt = f"{where} could be {options['.']:g} or {options[',']:g}"
+    point = _decimal_mark(needed_by, doubt)
+    return {name: np.array([options[point] for options in column]) for name, column in columns.items()}

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..core.validation import Array, Mask, unknown
 from . import cells, dates, rows
-from .tables import Aliases, Table, key, read_table
+from .tables import MOST_LISTED, Aliases, Table, key, quoted, read_table
 
 LOG = {
     "modules_built": ["modules_built", "modules"],
@@ -36,9 +36,47 @@ BACKLOG = {
     "build_time": ["build_time", "build_effort", "build_hours"],
 }
 
+_IF_ABSENT = {"modules_built": 0, "build_effort": 0, "debug_effort": 1}  # a record of debugging alone
+_UNIT = re.compile(r"[(\[](?P<unit>.*)[)\]]")  # (hours) or [h]
+_SAYS_CUMULATIVE = re.compile(r"cumul|kumul|running|to date|so far", re.IGNORECASE)
+
+# How alike, from 0 to 1, a header must be to count as misspelled. One wrong letter is a quarter of "risk".
+_NEARLY = 0.85
+_NEARLY_RISK = 0.75
+
+# What a running total looks like.
+_FEWEST_RISES = 4  # fewer happen by chance
+_RISES_PER_FALL = 10  # it may be corrected now and then
+_LEAST_GROWTH = 2.5  # last over first; effort per period also rises, as a team grows, but by less
+
 
 class LogWarning(UserWarning):
     """A file was read, but something in it deserves a second look."""
+
+
+def _aliases(known: Aliases, declared: Mapping[str, str]) -> Aliases:
+    """The headers to look for: the declared one, or else the usual ones that no declaration has taken."""
+    for name in declared:
+        if name not in known:
+            raise unknown("key of `columns`", name, known)
+    taken = {key(header) for header in declared.values()}
+    aliases = {}
+    for name, usual in known.items():
+        if name in declared:
+            aliases[name] = [declared[name]]
+        else:
+            aliases[name] = [name] + [header for header in usual if key(header) not in taken]
+    return aliases
+
+
+def _refuse_misspelling(table: Table, name: str) -> None:
+    spare = {key(table.header[i]): table.header[i] for i in table.spare_columns()}
+    cutoff = _NEARLY_RISK if name == "risk" else _NEARLY
+    if near := difflib.get_close_matches(key(name), spare, n=1, cutoff=cutoff):
+        raise ValueError(
+            f"{table.name} has no column {name}. Is it {spare[near[0]]!r}? "
+            "Rename that, or declare it with `columns`."
+        )
 
 
 def _open(
@@ -49,28 +87,19 @@ def _open(
     sheet: str | None,
 ) -> Table:
     """The file's table. A column that is declared, or is nearly spelled right, must be there."""
-    columns = dict(columns or {})
-    for name in columns.keys() - known.keys():
-        raise unknown("key of `columns`", name, known)
-    taken = {key(header) for header in columns.values()}
-    aliases = {
-        name: [columns[name]] if name in columns else [name, *(a for a in known[name] if key(a) not in taken)]
-        for name in known
-    }
+    declared = dict(columns or {})
+    aliases = _aliases(known, declared)
     table = read_table(Path(path), aliases, encoding, sheet)
     if len(set(table.found.values())) < len(table.found):
         raise ValueError(
             f"{table.name}: one column would serve for two of {', '.join(table.found)}. Check `columns`."
         )
-    spare = {key(header): header for i, header in enumerate(table.header) if i not in table.found.values()}
-    for name in [name for name in known if name not in table.found]:
-        if name in columns:
-            raise ValueError(f"{table.name}: {unknown('column', columns[name], table.header)}")
-        if near := difflib.get_close_matches(key(name), spare, 1, 0.75 if name == "risk" else 0.85):
-            raise ValueError(
-                f"{table.name} has no column {name}. Is it {spare[near[0]]!r}? "
-                "Rename that, or declare it with `columns`."
-            )
+    for name in known:
+        if name in table.found:
+            continue
+        if name in declared:
+            raise ValueError(f"{table.name}: {unknown('column', declared[name], table.header)}")
+        _refuse_misspelling(table, name)
     return table
 
 
@@ -82,44 +111,101 @@ def _require(table: Table, name: str) -> None:
 
 
 def _refuse(table: Table, name: str, bad: Mask, cause: str) -> None:
-    for index in np.flatnonzero(bad)[:1]:
-        number, row = table.rows[index]
-        raise ValueError(f"{table.place(number, table.found[name])}: {row[table.found[name]]!r} {cause}.")
+    """Raise an error that names the column's first bad cell, if it has one."""
+    if bad.any():
+        row = table.rows[np.flatnonzero(bad)[0]]
+        column = table.found[name]
+        raise ValueError(f"{table.place(row.number, column)}: {row.cells[column]!r} {cause}.")
 
 
 def _finish(table: Table, columns: Mapping[str, object], notes: list[str], doubts: list[str]) -> pd.DataFrame:
+    """The columns as a DataFrame that carries the notes. Each doubt is also raised as a warning."""
     if not table.rows:
         raise ValueError(f"{table.name} has a header, but no rows of numbers.")
     for doubt in doubts:
         warnings.warn(doubt, LogWarning, stacklevel=3)
+    listed = notes[:MOST_LISTED]
+    if len(notes) > MOST_LISTED:
+        listed.append(f"There are {len(notes) - MOST_LISTED} more such notes.")
     frame = pd.DataFrame(columns)
     frame.attrs["warnings"] = doubts
-    frame.attrs["notes"] = (
-        doubts + notes[:20] + [f"There are {len(notes) - 20} more such notes."] * (len(notes) > 20)
-    )
+    frame.attrs["notes"] = doubts + listed
     return frame
 
 
 def _unused(table: Table, period: int | None = None) -> list[str]:
-    headers = [h[:40] for i, h in enumerate(table.header) if h and i not in (period, *table.found.values())]
-    return [f"These columns are not used: {', '.join(map(repr, headers[:20]))}."] if headers else []
+    headers = [quoted(table.header[i]) for i in table.spare_columns() if table.header[i] and i != period]
+    if not headers:
+        return []
+    return [f"These columns are not used: {', '.join(headers[:MOST_LISTED])}."]
 
 
 def _mixed_units(table: Table) -> list[str]:
-    headers = [
-        table.header[table.found[name]] for name in ("build_effort", "debug_effort") if name in table.found
-    ]
-    units = {key(unit[1])[:1] for header in headers if (unit := re.search(r"[(\[](.*)[)\]]", header))}
-    return [f"{table.name}: {headers} must be in one unit, since they are added."] if len(units) > 1 else []
+    headers = [table.header_of(name) for name in ("build_effort", "debug_effort") if name in table.found]
+    initials = set()  # so that "h", "hrs" and "hours" agree
+    for header in headers:
+        if match := _UNIT.search(header):
+            initials.add(key(match["unit"])[:1])
+    if len(initials) > 1:
+        return [f"{table.name}: {headers} must be in one unit, since they are added."]
+    return []
 
 
 def _looks_cumulative(header: str, values: Array, counts: bool) -> bool:
     """Its header says so, or it often rises and hardly ever falls. Effort must also grow a good deal."""
+    if _SAYS_CUMULATIVE.search(header):
+        return True
     steps = np.diff(values)
     rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    if re.search(r"cumul|kumul|running|to date|so far", header, re.IGNORECASE):
-        return True
-    return bool(rises >= 4 and falls <= rises / 10 and (counts or values[-1] >= 2.5 * values[values > 0][0]))
+    if rises < _FEWEST_RISES or falls > rises / _RISES_PER_FALL:
+        return False
+    first = values[values > 0][0]
+    return counts or bool(values[-1] >= _LEAST_GROWTH * first)
+
+
+def _declared_cumulative(
+    table: Table, present: list[str], cumulative: bool | str | Sequence[str] | None
+) -> list[str]:
+    """Our names for the columns in `cumulative`, which may use ours or the file's."""
+    if cumulative is True:
+        return present
+    if isinstance(cumulative, str):
+        cumulative = [cumulative]
+    ours = {key(table.header_of(name)): name for name in present}
+    ours.update({key(name): name for name in present})
+    names = []
+    for given in cumulative or []:
+        if key(given) not in ours:
+            raise unknown("cumulative column", given, present)
+        names.append(ours[key(given)])
+    return names
+
+
+def _per_period(table: Table, name: str, totals: Array, notes: list[str]) -> Array:
+    """A running total's growth in each period. Only the modules may fall, since code can be deleted."""
+    falls = np.diff(totals, prepend=0) < 0
+    if name != "modules_built":
+        cause = "is less than the total before it, though the column is declared cumulative"
+        _refuse(table, name, falls, cause)
+    elif falls.any():
+        notes.append(
+            f"{table.header_of(name)!r} falls {falls.sum()} times. "
+            "Only growth beyond its earlier peak counts as building."
+        )
+    peaks = np.maximum.accumulate(totals)
+    return np.diff(peaks, prepend=0)
+
+
+def _fill_absent(table: Table, values: dict[str, Array], notes: list[str], doubts: list[str]) -> None:
+    """Add the columns that the log lacks. If it lacks only one, that is more likely a slip."""
+    absent = [name for name in LOG if name not in table.found]
+    for name in absent:
+        values[name] = np.full(len(table.rows), float(_IF_ABSENT[name]))
+        note = f"There is no column {name}, so it is {_IF_ABSENT[name]} in every period."
+        if len(absent) == 1:
+            doubts.append(note)
+        else:
+            notes.append(note)
 
 
 def read_log(
@@ -151,58 +237,30 @@ def read_log(
     """
     table = _open(path, LOG, columns, encoding, sheet)
     _require(table, "errors_found")
-    if table.found.keys() & {"modules_built", "build_effort"}:
+    if "modules_built" in table.found or "build_effort" in table.found:
         _require(table, "debug_effort")
     present = [name for name in LOG if name in table.found]
-    own = {key(table.header[table.found[name]]): name for name in present} | {
-        key(name): name for name in present
-    }
-    running = (
-        present
-        if cumulative is True
-        else [cumulative]
-        if isinstance(cumulative, str)
-        else list(cumulative or [])
-    )
-    for name in running:
-        if key(name) not in own:
-            raise unknown("cumulative column", name, present)
-    running = [own[key(name)] for name in running]
+    running = _declared_cumulative(table, present, cumulative)
 
     period = dates.period_column(table)
     notes, doubts = rows.keep_data(table, [table.found[name] for name in present], period, items=False)
     notes += _unused(table, period)
     doubts += _mixed_units(table)
-    doubts += dates.put_in_order(table, period, newest_first, notes) if table.rows else []
+    if table.rows:
+        doubts += dates.put_in_order(table, period, newest_first, notes)
+
     values = cells.parse_numbers(table, present, decimal, counts="errors_found")
     for name, column in values.items():
-        header = table.header[table.found[name]]
+        header = table.header_of(name)
         _refuse(table, name, column < 0, "is negative")
         if name in running:
-            falls = np.diff(column, prepend=0) < 0
-            if name != "modules_built":
-                _refuse(
-                    table,
-                    name,
-                    falls,
-                    "is less than the total before it, though the column is declared cumulative",
-                )
-            elif falls.any():
-                notes.append(
-                    f"{header!r} falls {falls.sum()} times. "
-                    "Only growth beyond its earlier peak counts as building."
-                )
-            values[name] = np.diff(np.maximum.accumulate(column), prepend=0)
-        elif cumulative is not False and _looks_cumulative(header, column, name == "errors_found"):
+            values[name] = _per_period(table, name, column, notes)
+        elif cumulative is not False and _looks_cumulative(header, column, counts=(name == "errors_found")):
             doubts.append(
                 f"{table.name}: column {header!r} looks cumulative, but is read as per period. "
                 "If it is a running total, declare it with `cumulative`."
             )
-    for name in [name for name in LOG if name not in present]:
-        values[name] = np.full(len(table.rows), float(name == "debug_effort"))
-        notes.append(f"There is no column {name}, so it is {int(name == 'debug_effort')} in every period.")
-    if len(present) == 3:
-        doubts.append(notes.pop())
+    _fill_absent(table, values, notes, doubts)
     return _finish(table, {name: values[name] for name in LOG}, notes, doubts)
 
 
@@ -224,23 +282,25 @@ def read_backlog(
     summed = [table.found[name] for name in numeric if name != "risk"]
     notes, doubts = rows.keep_data(table, summed, table.found.get("name"), items=True)
     notes += _unused(table)
-    for number, row in table.rows:
-        if "risk" in table.found and row[table.found["risk"]] == "":
-            row[table.found["risk"]] = 1
-            notes.append(f"Row {number} has no risk, so it is 1.")
+    if "risk" in table.found:
+        for row in table.rows:
+            if row.cells[table.found["risk"]] == "":
+                row.cells[table.found["risk"]] = 1
+                notes.append(f"Row {row.number} has no risk, so it is 1.")
+
     values = cells.parse_numbers(table, numeric, decimal)
     for name, column in values.items():
-        _refuse(
-            table,
-            name,
-            *((column < 0, "is negative") if name == "risk" else (column <= 0, "is not positive")),
-        )
-    names = (
-        {"name": [str(row[table.found["name"]]) for _, row in table.rows]} if "name" in table.found else {}
-    )
-    if table.guessed_encoding and not "".join(names.get("name", [])).isascii():
+        if name == "risk":
+            _refuse(table, name, column < 0, "is negative")
+        else:
+            _refuse(table, name, column <= 0, "is not positive")
+    if "name" not in table.found:
+        return _finish(table, values, notes, doubts)
+
+    names = [str(row.cells[table.found["name"]]) for row in table.rows]
+    if table.guessed_encoding and not all(name.isascii() for name in names):
         doubts.append(
             f"{table.name} is not UTF-8, and was read as Windows-1252. "
             "If the names look wrong, give `encoding`."
         )
-    return _finish(table, names | values, notes, doubts)
+    return _finish(table, {"name": names, **values}, notes, doubts)

@@ -3,44 +3,140 @@
 import math
 import re
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass, field
 
-from .cells import readings
-from .tables import Row, Table
+from .cells import DECIMAL_MARKS, readings
+from .tables import MOST_LISTED, Cell, Row, Table
 
-_WORD = (
+_WORD = (  # total, subtotal, grand total, average and the like, in several languages
     r"((grand|sub)\W?)?(totals?|sums?|average|mean|"
     r"summe|gesamt(summe)?|somme|totale|totaal|summ?a|合計|итого)"
 )
-_SUMMARY = re.compile(rf"\b{_WORD}\b", re.IGNORECASE)
-_ONLY_SUMMARY = re.compile(rf"\W*{_WORD}\W*", re.IGNORECASE)
+_SUMMARY = re.compile(rf"\b{_WORD}\b", re.IGNORECASE)  # "Total for March", but also "Show the total"
+_ONLY_SUMMARY = re.compile(rf"\W*{_WORD}\W*", re.IGNORECASE)  # "Total:"
+_ROUNDING = 2e-3  # how far, relatively, a total may be from the sum of rounded cells
+_LONGEST_SECTION = 1000  # rows that a subtotal is compared with, which keeps long files quick
+_CLOSING_ROWS = 4  # a grand total is among this many last rows
+_FEWEST_FOR_NO_ACCIDENT = 3  # a row may well equal the sum of two others by chance
 
 
-def _adds_up(rows: Sequence[Row], total: list[Any], columns: Sequence[int]) -> bool:
-    def adds_up(column: int, point: str) -> bool:
-        expected = readings(total[column]).get(point, math.nan)
-        found = sum(readings(cells[column]).get(point, 0) for _, cells in rows)
-        return math.isclose(found, expected, rel_tol=2e-3)
-
-    filled = [column for column in columns if total[column] != ""]
-    return len(rows) > 1 and any(all(adds_up(column, point) for column in filled) for point in ".,")
+def _has_digit(cell: Cell) -> bool:
+    return re.search(r"\d", str(cell)) is not None
 
 
-def _numbered(table: Table, columns: Sequence[int], label: int | None) -> tuple[list[Row], list[int]]:
-    """The rows that are meant to hold numbers, and the numbers of those that are not."""
-    with_numbers = [n for n, cells in table.rows if any(readings(cells[i]) for i in columns)] or [0]
+def _column_adds_up(rows: Sequence[Row], total: Row, column: int, point: str) -> bool:
+    expected = readings(total.cells[column]).get(point, math.nan)
+    found = sum(readings(row.cells[column]).get(point, 0) for row in rows)
+    return math.isclose(found, expected, rel_tol=_ROUNDING)
+
+
+def _adds_up(rows: Sequence[Row], total: Row, columns: Sequence[int]) -> bool:
+    """Whether `total` is the sum of `rows` in every column that it fills, under either decimal mark."""
+    if len(rows) < 2:
+        return False
+    filled = [column for column in columns if total.cells[column] != ""]
+    for point in DECIMAL_MARKS:
+        if all(_column_adds_up(rows, total, column, point) for column in filled):
+            return True
+    return False
+
+
+def _numbered(table: Table, columns: Sequence[int], label: int | None) -> tuple[list[Row], list[Row]]:
+    """The rows that are meant to hold numbers, and those that are not."""
+    with_numbers = [row.number for row in table.rows if any(readings(row.cells[i]) for i in columns)]
+    first = min(with_numbers, default=0)
+    last = max(with_numbers, default=0)
     kept, empty = [], []
-    for number, cells in table.rows:
-        blanks = [cells[i] == "" for i in columns]
-        footer = number > with_numbers[-1] and any(blanks)
-        units = (
-            number < with_numbers[0] and cells[label or 0] in ("", "-") and not re.search(r"\d", str(cells))
-        )
+    for row in table.rows:
+        blanks = [row.cells[i] == "" for i in columns]
+        footer = row.number > last and any(blanks)
+        unlabelled = row.cells[label or 0] in ("", "-")
+        units = row.number < first and unlabelled and not _has_digit(str(row.cells))
         if all(blanks) or footer or units:
-            empty.append(number)
+            empty.append(row)
         else:
-            kept.append((number, cells))
+            kept.append(row)
     return kept, empty
+
+
+def _name(row: Row, label: int | None) -> str:
+    """What a row is called: its label, or else its first text."""
+    if label is not None and row.cells[label]:
+        return str(row.cells[label])
+    for cell in row.cells:
+        if isinstance(cell, str) and cell:
+            return cell
+    return ""
+
+
+@dataclass
+class _Sieve:
+    """Goes down the rows, and sorts them into data and totals. `keep_data` explains the first fields."""
+
+    rows: list[Row]
+    columns: Sequence[int]
+    label: int | None
+    items: bool
+    width: int
+    kept: list[Row] = field(default_factory=list)
+    section: list[Row] = field(default_factory=list)  # those kept since the last total
+    totals: list[Row] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+    def sort(self) -> None:
+        for index, row in enumerate(self.rows):
+            if self._is_total(index, row):
+                self.totals.append(row)
+                self.section = []
+            else:
+                self.kept.append(row)
+                self.section.append(row)
+
+    def _is_total(self, index: int, row: Row) -> bool:
+        name = _name(row, self.label)
+        is_last = index == len(self.rows) - 1
+        if not _SUMMARY.search(name):
+            return is_last and self._is_unnamed_total(row)
+        plainly_named = _ONLY_SUMMARY.fullmatch(name) is not None
+        if not self.items and (plainly_named or self.label is not None):
+            return True  # no period is called so
+        if self._sums_other_rows(index, row):
+            return True
+        if not plainly_named:
+            return False
+        verdict = "left out" if is_last else "kept"
+        self.doubts.append(f"Row {row.number} is called {name!r}, but does not add up. It was {verdict}.")
+        return is_last
+
+    def _sums_other_rows(self, index: int, row: Row) -> bool:
+        """Whether the row is a subtotal, a grand total near the end, or a total at the top."""
+        if _adds_up(self.section[-_LONGEST_SECTION:], row, self.columns):
+            return True
+        if index >= len(self.rows) - _CLOSING_ROWS and _adds_up(self.kept, row, self.columns):
+            return True
+        return index == 0 and _adds_up(self.rows[1:], row, self.columns)
+
+    def _is_unnamed_total(self, row: Row) -> bool:
+        """Whether the last row adds up, and gives some other sign of being a total."""
+        if not _adds_up(self.kept, row, self.columns):
+            return False
+        dated = self.label is not None and not self.items
+        if self.label is not None and dated and not _has_digit(row.cells[self.label]):
+            return True
+        if self._lacks_what_the_others_have(row):
+            return True
+        if len(self.kept) < _FEWEST_FOR_NO_ACCIDENT or dated:
+            return False
+        if self.label is None and len(self.columns) > 1:
+            return True  # several columns do not add up by chance
+        self.doubts.append(
+            f"Row {row.number} equals the sum of the rows above. It was kept: remove it if it is a total."
+        )
+        return False
+
+    def _lacks_what_the_others_have(self, row: Row) -> bool:
+        blank = [i for i in range(self.width) if i not in self.columns and row.cells[i] == ""]
+        return any(all(other.cells[i] != "" for other in self.kept) for i in blank)
 
 
 def keep_data(
@@ -48,47 +144,19 @@ def keep_data(
 ) -> tuple[list[str], list[str]]:
     """Drop the rows that are not data. Returns notes on what was dropped, and what is in doubt.
 
-    `label` is the column of dates or, if the rows are `items`, of names. An item may be called anything, so
-    it counts as a total only if it adds up or comes last.
+    `columns` are those that hold numbers. `label` is the column of dates or, if the rows are `items`, of
+    names. An item may be called anything, so it counts as a total only if it adds up or comes last.
     """
     rows, empty = _numbered(table, columns, label)
-    notes, doubts = list[str](), list[str]()
-    (doubts if items else notes).extend(f"Row {number} has no numbers, and was left out." for number in empty)
-    kept: list[Row] = []
-    section = 0
-    for index, (number, cells) in enumerate(rows):
-        name = cells[label] if label is not None else ""
-        name = str(name or next((cell for cell in cells if isinstance(cell, str) and cell), ""))
-        named, plainly = _SUMMARY.search(name), _ONLY_SUMMARY.fullmatch(name)
-        summary = bool(plainly or (named and label is not None)) and not items
-        if named and not summary:
-            groups = (
-                kept[section:][-1000:],
-                kept if index > len(rows) - 5 else [],
-                rows[1:] if not index else [],
-            )
-            summary = any(_adds_up(group, cells, columns) for group in groups)
-            if plainly and not summary:
-                summary = index == len(rows) - 1
-                verdict = "left out" if summary else "kept"
-                doubts.append(f"Row {number} is called {name!r}, but does not add up. It was {verdict}.")
-        elif not summary and index == len(rows) - 1 and _adds_up(kept, cells, columns):
-            spare = [
-                i
-                for i in range(len(table.header))
-                if i not in columns and all(row[i] != "" for _, row in kept)
-            ]
-            undated = not items and label is not None and not re.search(r"\d", str(cells[label]))
-            no_accident = label is None and len(columns) > 1 and len(kept) > 2
-            summary = undated or no_accident or any(cells[i] == "" for i in spare)
-            if not summary and len(kept) > 2 and (items or label is None):
-                doubts.append(
-                    f"Row {number} equals the sum of the rows above. It was kept: remove it if it is a total."
-                )
-        if summary:
-            notes.append(f"Row {number} sums up other rows, and was left out.")
-            section = len(kept)
-        else:
-            kept.append((number, cells))
-    table.rows = kept
-    return notes, [f"{table.name}: {doubt}" for doubt in doubts[:20]]
+    sieve = _Sieve(rows=rows, columns=columns, label=label, items=items, width=len(table.header))
+    sieve.sort()
+    table.rows = sieve.kept
+
+    notes = [f"Row {row.number} sums up other rows, and was left out." for row in sieve.totals]
+    doubts = sieve.doubts
+    left_out = [f"Row {row.number} has no numbers, and was left out." for row in empty]
+    if items:  # it may be work that nobody has estimated
+        doubts = left_out + doubts
+    else:
+        notes = left_out + notes
+    return notes, [f"{table.name}: {doubt}" for doubt in doubts[:MOST_LISTED]]

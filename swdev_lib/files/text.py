@@ -4,6 +4,9 @@ import codecs
 from pathlib import Path
 
 MAX_BYTES = 10_000_000
+_SAMPLE_BYTES = 200  # enough to recognise UTF-16 by
+_DOS_END_OF_FILE = "\x1a"
+_BYTE_ORDER_MARK = "\ufeff"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -22,15 +25,27 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
+def _evident_encoding(data: bytes, given: str | None) -> str | None:
+    """The encoding, if a byte-order mark, the user or a pattern of zero bytes tells it."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    if given:
+        return given
+    start = data[:_SAMPLE_BYTES]
+    if start.count(0) <= len(start) / 4:  # in UTF-16, half the bytes of Latin text are zero
+        return None
+    zeros_come_first = start[0::2].count(0) > start[1::2].count(0)
+    return "utf-16-be" if zeros_come_first else "utf-16-le"
+
+
 def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, bool]:
     """The text, with plain line ends, and whether its encoding is a guess.
 
     A byte-order mark decides; then `encoding`; then UTF-16 if every other byte is zero; then UTF-8.
     What remains is some Windows code page. They agree on digits, so Western European is the guess.
     """
-    declared = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), encoding)
-    if not declared and data[:200].count(0) > len(data[:200]) / 4:
-        declared = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    declared = _evident_encoding(data, encoding)
     guessed = False
     try:
         text = data.decode(declared or "utf-8")
@@ -45,4 +60,5 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, bo
     if "\0" in text:
         line = text.partition("\0")[0].count("\n") + 1
         raise ValueError(f"{name} is not a text file: line {line} has a zero byte.")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), guessed
+    text = text.lstrip(_BYTE_ORDER_MARK).rstrip(_DOS_END_OF_FILE)
+    return text.replace("\r\n", "\n").replace("\r", "\n"), guessed
