@@ -1,12 +1,18 @@
 """A log as validated arrays."""
 
+import math
+from collections.abc import Mapping, Sequence
 from os import PathLike
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..core.validation import Array, Mask, column, representable
+
+Log: TypeAlias = pd.DataFrame | Mapping[str, ArrayLike] | Sequence[Mapping[str, float]]
+"""A table with a row for each period: a DataFrame, its columns by name, or a list of its rows."""
 
 
 class Periods(NamedTuple):
@@ -18,19 +24,20 @@ class Periods(NamedTuple):
     errors_found: Array
 
     @classmethod
-    def of(cls, log: Any, required: tuple[str, ...]) -> "Periods":
+    def of(cls, log: Log, required: tuple[str, ...]) -> "Periods":
         """From a table, whose other columns count as zero if they are absent."""
         if isinstance(log, str | PathLike):
             raise TypeError("The log must be a table. Read a file with swdev_lib.read_log first.")
         table = pd.DataFrame(log)
         if missing := [name for name in required if name not in table]:
             raise ValueError(f"The log has no column {', '.join(missing)}.")
-        columns = []
+        columns = {}
         for name in cls._fields:
             values = table[name].to_numpy() if name in table else np.zeros(len(table))
-            columns.append(column(name, values, "in period"))
-            representable(f"The sum of {name}", sum(columns[-1].tolist(), 0.0))
-        return cls(*columns)
+            columns[name] = column(name, values, "in period")
+            total = sum(columns[name].tolist(), 0.0)  # Python's floats overflow without a warning
+            representable(f"The sum of {name}", total)
+        return cls(**columns)
 
     @property
     def spent(self) -> float:
@@ -49,5 +56,10 @@ class Periods(NamedTuple):
 
     def merged(self, most: int) -> "Periods":
         """At most `most` periods, by adding up neighbours."""
-        starts = np.arange(0, len(self.debug_effort), -(-len(self.debug_effort) // most))
+        count = len(self.debug_effort)
+        starts = np.arange(0, count, math.ceil(count / most))
         return Periods(*(np.add.reduceat(values, starts) for values in self))
+
+    def followed_by(self, later: "Periods") -> "Periods":
+        """These periods, and then the `later` ones."""
+        return Periods(*(np.append(ours, theirs) for ours, theirs in zip(self, later, strict=True)))

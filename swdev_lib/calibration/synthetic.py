@@ -10,6 +10,8 @@ from ..core.model import Model, State
 from ..core.simulation import simulate
 from ..core.validation import number, whole
 
+_POINTS = 21  # in each period, for Simpson's rule, which wants an odd number
+
 
 def simulate_log(
     model: Model,
@@ -26,19 +28,23 @@ def simulate_log(
     dispersion, pace_noise = number("dispersion", dispersion), number("pace_noise", pace_noise)
     if dispersion < 1:
         raise ValueError(f"dispersion must be 1 or more, not {dispersion:g}.")
-    run, rng = simulate(model, schedule, points=21), np.random.default_rng(whole("seed", seed, least=0))
-    t, n, m, u = (values.reshape(-1, 21) for values in (run.t, run.n, run.m, run.u))
-    duration, share = t[:, -1] - t[:, 0], u[:, 0]
+    run = simulate(model, schedule, points=_POINTS)
+    rng = np.random.default_rng(whole("seed", seed, least=0))
+    t, n, m, u = (values.reshape(-1, _POINTS) for values in (run.t, run.n, run.m, run.u))  # a row a period
+    duration = t[:, -1] - t[:, 0]
+    share = u[:, 0]
     density = np.divide(m, n, out=np.zeros_like(m), where=n > 0)
-    mean = model.k5 * (1 - share) * duration * scipy.integrate.simpson(density, dx=1 / 20)
-    if dispersion > 1:
-        mean = rng.gamma(mean / (dispersion - 1), dispersion - 1)
+    mean_density = scipy.integrate.simpson(density, dx=1 / (_POINTS - 1))
+    mean = model.k5 * (1 - share) * duration * mean_density
+    if dispersion > 1:  # Poisson counts about a gamma mean are negative binomial
+        mean = rng.gamma(shape=mean / (dispersion - 1), scale=dispersion - 1)
+    pace_error = rng.lognormal(mean=-(pace_noise**2) / 2, sigma=pace_noise, size=len(t))  # 1 on average
     log = pd.DataFrame(
         {
             "modules_built": n[:, -1] - n[:, 0],
-            "build_effort": duration * share * rng.lognormal(-(pace_noise**2) / 2, pace_noise, len(t)),
+            "build_effort": duration * share * pace_error,
             "debug_effort": duration * (1 - share),
             "errors_found": rng.poisson(mean).astype(float),
         }
     )
-    return log, State(run.t[-1], run.n[-1], run.m[-1])
+    return log, State(t=run.t[-1], n=run.n[-1], m=run.m[-1])
