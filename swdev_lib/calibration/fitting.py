@@ -160,10 +160,12 @@ def _sample_accounts(
     """The weight of the paper's model, and each account with its share of the posterior draws."""
     constant = Account(periods, drifting=False)
     constant_z, constant_evidence = sampler.sample(constant.log_likelihood, constant.dimensions, draws, rng)
+    if not drift:
+        return 1.0, [(constant, constant_z)]
     drifting = Account(periods, drifting=True)
     drifting_z, drifting_evidence = sampler.sample(drifting.log_likelihood, drifting.dimensions, draws, rng)
     log_odds = constant_evidence - drifting_evidence + prior_odds(float(np.median(pace.scatter)))
-    weight = float(scipy.special.expit(log_odds)) if drift else 1.0
+    weight = float(scipy.special.expit(log_odds))
     count = round(weight * draws)
     return weight, [(constant, constant_z[:, :count]), (drifting, drifting_z[:, : draws - count])]
 

@@ -167,3 +167,18 @@ def test_a_team_that_speeds_up_is_told_that_the_model_cannot_follow():
     )
     fit = sw.fit(log, draws=200)
     assert fit.model.k1 == 0 and any("getting quicker" in note for note in fit.notes)
+
+
+def test_without_drift_only_the_papers_model_is_sampled(monkeypatch):
+    sampled, sample = [], sampler.sample
+
+    def recording(log_likelihood, *arguments):
+        sampled.append(log_likelihood.__self__.drifting)
+        return sample(log_likelihood, *arguments)
+
+    monkeypatch.setattr(sampler, "sample", recording)
+    log, _ = sw.simulate_log(TRUTH, SCHEDULE[:50], dispersion=1, pace_noise=0)
+    fit = sw.fit(log[:40], draws=200, drift=False)
+    assert sampled == [False]
+    assert (fit.constant_rates, len(fit.draws)) == (1, 200)
+    assert fit.forecast(log[40:]).median == close(log["errors_found"][40:].sum(), rel=0.1)
