@@ -4,11 +4,12 @@ import base64
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
 
 from IPython.display import display
+from matplotlib.figure import Figure
 
 from . import render
 from .chart import Chart, rows
@@ -16,9 +17,14 @@ from .chart import Chart, rows
 DPI = 130
 
 
+def _one_line(text: str) -> str:
+    """The text without the line breaks and indentation that it had in its cell."""
+    return " ".join(text.split())
+
+
 def say(text: str) -> None:
     """Show Markdown, so that the numbers in a sentence can be computed."""
-    text = " ".join(text.split())
+    text = _one_line(text)
     display({"text/markdown": text, "text/plain": text}, raw=True)
 
 
@@ -42,6 +48,15 @@ def listing(items: Iterable[str]) -> None:
     )
 
 
+def _write(folder: Path, name: str, png: bytes, figure: Figure, charts: Sequence[Chart]) -> None:
+    """Write a figure's three files. They hold no date, so that a rerun gives the same bytes."""
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / f"{name}.png").write_bytes(png)
+    figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})
+    with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file, lineterminator="\n").writerows(rows(charts))
+
+
 class Figures:
     """Shows a notebook's figures, and writes them as PNG, PDF and CSV if `out` names a folder."""
 
@@ -54,16 +69,13 @@ class Figures:
         """Show the charts as one figure. `rtol` is how far `swdev figures --check` lets its data move."""
         if not re.fullmatch(r"[\w-]+", name):
             raise ValueError(f"A figure's name is a file name of letters, digits, _ and -, not {name!r}.")
-        figure, png = render.to_figure(charts, columns), io.BytesIO()
+        figure = render.to_figure(charts, columns)
+        png = io.BytesIO()
         with render.style():
             figure.savefig(png, format="png", dpi=DPI, metadata={"Software": None})
             if self.out:
-                self.out.mkdir(parents=True, exist_ok=True)
-                (self.out / f"{name}.png").write_bytes(png.getvalue())
-                figure.savefig(self.out / f"{name}.pdf", metadata={"CreationDate": None})
-                with (self.out / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
-                    csv.writer(file, lineterminator="\n").writerows(rows(charts))
-        caption = " ".join(caption.split())
+                _write(self.out, name, png.getvalue(), figure, charts)
+        caption = _one_line(caption)
         record = {"name": name, "caption": caption, "rtol": rtol}
         picture = {"image/png": base64.b64encode(png.getvalue()).decode(), "text/plain": f"<Figure {name}>"}
         display(picture, metadata={"swdev": record}, raw=True)
@@ -71,6 +83,7 @@ class Figures:
 
     def skip(self, name: str, reason: str) -> None:
         """Say why a figure does not apply to these parameters."""
-        text = f"**No figure here:** {' '.join(reason.split())}"
-        record = {"name": name, "skipped": " ".join(reason.split())}
+        reason = _one_line(reason)
+        text = f"**No figure here:** {reason}"
+        record = {"name": name, "skipped": reason}
         display({"text/markdown": text, "text/plain": text}, metadata={"swdev": record}, raw=True)

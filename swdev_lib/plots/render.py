@@ -9,13 +9,17 @@ import matplotlib.style
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.transforms import Transform
+from numpy.typing import NDArray
 
+from ..core.validation import Array
 from . import labels
 from .chart import COLORS, Chart, Layer
 
@@ -34,6 +38,43 @@ MARKERS: dict[str, dict[str, Any]] = {
     ".": {"markersize": 3, "alpha": 0.4, "markeredgewidth": 0},
     "O": {"markersize": 5, "markerfacecolor": "none"},
 }
+RULE: dict[str, Any] = {"linestyle": ":", "linewidth": 1, "zorder": 1.5}  # over shading, under lines
+SHADING = 0.2  # the opacity of bands and phases
+HALF_BAR = 0.35  # half a bar's thickness, in rows
+
+# Limits and ticks.
+HALF_END_ROW = 0.6  # the room beyond the first and the last category, in rows
+MARKER_PAD = 0.04  # the share of the width kept spare, so that a marker at either end is whole
+FLAT = 1e-9  # data that varies by less than this share is a constant with rounding errors
+MOST_DECADES = 300  # either side of 1: a float holds little more
+FEW_DECADES = 0.9  # a shorter log axis may hold no power of ten, and gets evenly spaced ticks
+MANY_DECADES = 2.2  # a longer one has no room for ticks at 2 and 5
+
+# The layout, in inches. The margins have room for the tick labels and the axis label in STYLE's fonts.
+MOST_COLUMNS = 3
+LEFT_MARGIN = 0.75
+RIGHT_MARGIN = 0.17
+BOTTOM_MARGIN = 0.5
+TOP_MARGIN = 0.22  # for the names of the phases
+TOP_MARGIN_WITH_TITLE = 0.45
+CATEGORY_MARGIN = 0.25  # beside the longest category's name
+YLABEL_WIDTH = 0.2
+CATEGORY_HEIGHT = 0.22  # a line of text
+HEIGHT_BESIDES_CATEGORIES = 1  # both margins, and a little to spare
+STACKED_HEIGHT = 2.3  # of each panel when there are several rows, so that three fit on a page
+
+
+class Size(NamedTuple):
+    """The room for one panel with its margins, in inches."""
+
+    width: float
+    height: float
+
+
+PANEL_SIZES = {1: Size(6.8, 3.7), 2: Size(4.5, 3.3), 3: Size(3.3, 2.9)}  # by the number of columns
+
+Panels = Axes | Sequence[Axes] | NDArray[np.object_]
+"""One axes or several, as `plt.subplots` returns them."""
 
 
 def style() -> AbstractContextManager[None]:
@@ -41,129 +82,217 @@ def style() -> AbstractContextManager[None]:
     return matplotlib.style.context(["default", STYLE])
 
 
+class Scale(NamedTuple):
+    """One axis of a panel. Its `kind` is "linear" or "log"."""
+
+    label: str
+    kind: str
+    limits: tuple[float, float]
+
+
 class Frame(NamedTuple):
     """The parts of a panel that do not depend on its layers."""
 
-    texts: tuple[str, str, str]
-    scales: tuple[str, str]
+    title: str
+    x: Scale
+    y: Scale
     categories: tuple[str, ...]
-    xlim: tuple[float, float]
-    ylim: tuple[float, float]
 
 
-def _limits(chart: Chart, axis: str, pad: float) -> tuple[float, float]:
-    if fixed := getattr(chart, f"{axis}lim"):
-        return fixed
-    if axis == "y" and chart.categories:
-        return len(chart.categories) - 0.4, -0.6
-    values, log = chart.values(axis), getattr(chart, f"{axis}scale") == "log"
-    values = np.log10(values) if log else values
-    low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 1.0)
-    if high - low <= 1e-9 * abs(high):
-        low, high = low - (abs(low) or 1) / 2, high + (abs(high) or 1) / 2
-    pad *= high - low
-    if log:
-        return 10 ** max(low - pad, -300), 10 ** min(high + pad, 300)
-    return max(low - pad, 0) if low >= 0 and not chart.categories else low - pad, high + pad
+def _padded_range(values: Array, pad: float) -> tuple[float, float]:
+    """The range of the values, widened at each end by the share `pad`. It is never a single point."""
+    low, high = 0.0, 1.0
+    if values.size:
+        low, high = float(values.min()), float(values.max())
+    if high - low <= FLAT * abs(high):
+        low -= (abs(low) or 1) / 2
+        high += (abs(high) or 1) / 2
+    spare = pad * (high - low)
+    return low - spare, high + spare
+
+
+def _limits(values: Array, kind: str, pad: float, stop_at_zero: bool) -> tuple[float, float]:
+    """Limits around the values. With `stop_at_zero` they go below zero only if some value does."""
+    if kind == "log":
+        low, high = _padded_range(np.log10(values), pad)
+        return 10 ** max(low, -MOST_DECADES), 10 ** min(high, MOST_DECADES)
+    low, high = _padded_range(values, pad)
+    unpadded_low, _ = _padded_range(values, pad=0)
+    if stop_at_zero and unpadded_low >= 0:
+        low = max(low, 0)
+    return low, high
+
+
+def _xlim(chart: Chart, pad: float) -> tuple[float, float]:
+    if chart.xlim:
+        return chart.xlim
+    kinds = {layer.kind for layer in chart.layers}
+    if ("points" in kinds or "bars" in kinds) and "phase" not in kinds:
+        pad = max(pad, MARKER_PAD)
+    return _limits(chart.values("x"), chart.xscale, pad, stop_at_zero=not chart.categories)
+
+
+def _ylim(chart: Chart, pad: float) -> tuple[float, float]:
+    if chart.ylim:
+        return chart.ylim
+    if chart.categories:
+        last_row = len(chart.categories) - 1
+        return last_row + HALF_END_ROW, -HALF_END_ROW  # upside down, so that the first is on top
+    return _limits(chart.values("y"), chart.yscale, pad, stop_at_zero=True)
 
 
 def frame(chart: Chart, pad: float = 0.06, xpad: float = 0.0) -> Frame:
     """A frame for the whole chart, with the shares `pad` of its height and `xpad` of its width to spare."""
-    markers = any(layer.kind in ("points", "bars") for layer in chart.layers)
-    markers &= not any(layer.kind == "phase" for layer in chart.layers)
-    texts, scales = (chart.xlabel, chart.ylabel, chart.title), (chart.xscale, chart.yscale)
     return Frame(
-        texts,
-        scales,
-        chart.categories,
-        _limits(chart, "x", max(xpad, 0.04 * markers)),
-        _limits(chart, "y", pad),
+        title=chart.title,
+        x=Scale(label=chart.xlabel, kind=chart.xscale, limits=_xlim(chart, xpad)),
+        y=Scale(label=chart.ylabel, kind=chart.yscale, limits=_ylim(chart, pad)),
+        categories=chart.categories,
     )
 
 
-def _tick(value: float, _: int) -> str:
+def _tick(value: float, _position: int) -> str:
     """A short plain number. TeX in tick labels would triple the time to draw."""
-    text = f"{value:.6g}" if abs(value) < 1e5 and (abs(value) >= 1e-3 or value == 0) else f"{value:.3e}"
-    mantissa, _e, exponent = text.partition("e")
-    return (f"{float(mantissa):g}e{int(exponent)}" if exponent else text).replace("-", "−")
+    if value == 0 or 1e-3 <= abs(value) < 1e5:
+        text = f"{value:.6g}"
+    else:
+        mantissa, exponent = f"{value:.3e}".split("e")
+        text = f"{float(mantissa):g}e{int(exponent)}"  # 2e5, not 2.000e+05
+    return text.replace("-", "−")
+
+
+def _set_ticks(axis: Axis, scale: Scale) -> None:
+    low, high = scale.limits
+    decades = math.log10(high) - math.log10(low) if scale.kind == "log" else 0
+    if decades <= FEW_DECADES:
+        axis.set_major_locator(MaxNLocator(nbins=6, steps=[1, 2, 5, 10]))
+    elif decades < MANY_DECADES:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=7))
+    else:
+        axis.set_major_locator(LogLocator(subs=(1,), numticks=7))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(FuncFormatter(_tick))
 
 
 def apply(ax: Axes, frame: Frame) -> None:
     """Set up the axes of a panel."""
-    ax.set(xscale=frame.scales[0], yscale=frame.scales[1], xlabel=frame.texts[0], ylabel=frame.texts[1])
-    ax.set(xlim=frame.xlim, ylim=frame.ylim)
-    ax.set_title(frame.texts[2], loc="left", pad=15, y=1)
-    for axis, scale, limits in zip((ax.xaxis, ax.yaxis), frame.scales, (frame.xlim, frame.ylim), strict=True):
-        decades = math.log10(limits[1]) - math.log10(limits[0]) if scale == "log" else 0
-        if decades > 0.9:
-            axis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < 2.2 else (1,), numticks=7))
-        else:
-            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-        axis.set_minor_locator(NullLocator())
-        axis.set_major_formatter(FuncFormatter(_tick))
+    ax.set(xscale=frame.x.kind, yscale=frame.y.kind, xlabel=frame.x.label, ylabel=frame.y.label)
+    ax.set(xlim=frame.x.limits, ylim=frame.y.limits)
+    ax.set_title(frame.title, loc="left", pad=15, y=1)  # above the names of the phases
+    _set_ticks(ax.xaxis, frame.x)
+    _set_ticks(ax.yaxis, frame.y)
     if frame.categories:
         ax.set_yticks(range(len(frame.categories)), frame.categories)
 
 
+def _coordinates(ax: Axes, layer: Layer) -> Transform:
+    """Those of the data, except that phases and rules cross the whole panel, from 0 to 1."""
+    if layer.kind in ("phase", "vertical"):
+        return ax.get_xaxis_transform()
+    if layer.kind == "horizontal":
+        return ax.get_yaxis_transform()
+    return ax.transData
+
+
+def _rectangles(left: Array, right: Array, low: Array, high: Array) -> Array:
+    """The four corners of each rectangle, indexed by rectangle, corner, and x or y."""
+    x = np.column_stack([left, right, right, left])
+    y = np.column_stack([low, low, high, high])
+    return np.stack([x, y], axis=-1)
+
+
+def _outline(layer: Layer) -> Path:
+    """The edge of a band, of bars or of a phase."""
+    if layer.x.size == 0:
+        return Path(np.empty((0, 2)))
+    if layer.kind == "band":
+        lower_edge = np.column_stack([layer.x, layer.y])
+        upper_edge = np.column_stack([layer.x, layer.z])
+        polygons = np.array([np.vstack([lower_edge, upper_edge[::-1]])])
+    elif layer.kind == "bars":
+        polygons = _rectangles(layer.x, layer.z, low=layer.y - HALF_BAR, high=layer.y + HALF_BAR)
+    else:
+        polygons = _rectangles(layer.x, layer.z, low=np.zeros(1), high=np.ones(1))
+    return Path.make_compound_path_from_polys(polygons)
+
+
 def artist(ax: Axes, layer: Layer) -> Artist:
     """A layer's artist, ready to be added to `ax` or drawn over it."""
-    x, y, z = layer.x, layer.y, layer.z
-    across = {
-        "phase": ax.get_xaxis_transform(),
-        "vertical": ax.get_xaxis_transform(),
-        "horizontal": ax.get_yaxis_transform(),
-    }
+    x, y = layer.x, layer.y
     look: dict[str, Any] = {
         "color": COLORS[layer.color],
-        "transform": across.get(layer.kind, ax.transData),
+        "transform": _coordinates(ax, layer),
         "clip_box": ax.bbox,
     }
     if layer.kind == "line":
         look["linestyle"] = layer.style
         return Line2D(x, y, linewidth=1.6, **look)
     if layer.kind == "points":
-        return Line2D(x, y, linestyle="", marker="o", zorder=3, **look | MARKERS[layer.style])
-    if layer.kind in ("vertical", "horizontal"):
-        ends = ([x[0]] * 2, [0, 1]) if layer.kind == "vertical" else ([0, 1], [y[0]] * 2)
-        return Line2D(*ends, linestyle=":", linewidth=1, zorder=1.5, **look)
-    shapes: Any = np.column_stack([np.append(x, x[::-1]), np.append(y, z[::-1])])[None]
-    if layer.kind != "band":
-        low, high = (y - 0.35, y + 0.35) if layer.kind == "bars" else (np.zeros(1), np.ones(1))
-        shapes = np.transpose([(x, low), (z, low), (z, high), (x, high)], (2, 0, 1))
-    outline = Path.make_compound_path_from_polys(shapes) if shapes.size else Path(np.empty((0, 2)))
-    return PathPatch(outline, linewidth=0, alpha=1 if layer.kind == "bars" else 0.2, **look)
+        return Line2D(x, y, linestyle="", marker="o", zorder=3, **look, **MARKERS[layer.style])
+    if layer.kind == "vertical":
+        return Line2D([x[0], x[0]], [0, 1], **look, **RULE)
+    if layer.kind == "horizontal":
+        return Line2D([0, 1], [y[0], y[0]], **look, **RULE)
+    opacity = 1 if layer.kind == "bars" else SHADING
+    return PathPatch(_outline(layer), linewidth=0, alpha=opacity, **look)
+
+
+def _panel_size(charts: Sequence[Chart], rows: int, columns: int) -> Size:
+    """The room that every panel gets. It grows to hold the longest list of categories."""
+    usual = PANEL_SIZES[min(columns, MOST_COLUMNS)]
+    height = STACKED_HEIGHT if rows > 1 else usual.height
+    categories = max(len(chart.categories) for chart in charts)
+    return Size(usual.width, max(height, HEIGHT_BESIDES_CATEGORIES + CATEGORY_HEIGHT * categories))
+
+
+def _left_margin(chart: Chart) -> float:
+    """The inches to the left of a panel: more than usual if its categories have long names."""
+    if not chart.categories:
+        return LEFT_MARGIN
+    longest = max(labels.text_width(name) for name in chart.categories)
+    needed = longest / labels.POINTS_PER_INCH + CATEGORY_MARGIN
+    if chart.ylabel:
+        needed += YLABEL_WIDTH
+    return max(LEFT_MARGIN, needed)
+
+
+def _top_margin(row: Sequence[Chart]) -> float:
+    """The inches above a row of panels."""
+    return TOP_MARGIN_WITH_TITLE if any(chart.title for chart in row) else TOP_MARGIN
 
 
 def lay_out(figure: Figure, charts: Sequence[Chart], columns: int | None = None) -> list[Axes]:
     """Size the figure and add one panel per chart. The margins are fixed, so nothing is measured."""
-    columns = columns or min(len(charts), 3)
+    columns = columns or min(len(charts), MOST_COLUMNS)
     rows = math.ceil(len(charts) / columns)
-    width = {1: 6.8, 2: 4.5}.get(columns, 3.3)
-    height = max(
-        2.3 if rows > 1 else {1: 3.7, 2: 3.3}.get(columns, 2.9),
-        1 + 0.22 * max(len(c.categories) for c in charts),
-    )
-    figure.set_size_inches(columns * width, rows * height)
+    size = _panel_size(charts, rows, columns)
+    figure.set_size_inches(columns * size.width, rows * size.height)
     axes = []
     for index, chart in enumerate(charts):
         row, column = divmod(index, columns)
-        left = max(
-            [
-                0.75,
-                *(
-                    labels.text_width(name) / 72 + 0.25 + 0.2 * bool(chart.ylabel)
-                    for name in chart.categories
-                ),
-            ]
-        )
-        top = 0.45 if any(c.title for c in charts[row * columns : (row + 1) * columns]) else 0.22
-        corner = (column + left / width) / columns, (rows - 1 - row + 0.5 / height) / rows
-        axes.append(
-            figure.add_axes(
-                (*corner, (1 - (left + 0.17) / width) / columns, (1 - (top + 0.5) / height) / rows)
-            )
-        )
+        rows_below = rows - 1 - row
+        left_margin = _left_margin(chart)
+        top_margin = _top_margin(charts[row * columns : (row + 1) * columns])
+        # matplotlib takes these as shares of the whole figure
+        left = (column + left_margin / size.width) / columns
+        bottom = (rows_below + BOTTOM_MARGIN / size.height) / rows
+        width = (1 - (left_margin + RIGHT_MARGIN) / size.width) / columns
+        height = (1 - (top_margin + BOTTOM_MARGIN) / size.height) / rows
+        axes.append(figure.add_axes((left, bottom, width, height)))
     return axes
+
+
+def _draw(ax: Axes, chart: Chart) -> None:
+    """Draw one chart: its frame, its layers, and then its labels."""
+    apply(ax, frame(chart))
+    for layer in chart.layers:
+        drawn = artist(ax, layer)
+        if isinstance(drawn, Line2D):
+            ax.add_line(drawn)
+        else:
+            ax.add_artist(drawn)
+    for label in labels.place(ax, chart.layers):
+        ax.add_artist(label.artist(ax.transAxes))
 
 
 def to_figure(charts: Sequence[Chart], columns: int | None = None) -> Figure:
@@ -175,22 +304,24 @@ def to_figure(charts: Sequence[Chart], columns: int | None = None) -> Figure:
     return figure
 
 
-def plot(charts: Sequence[Chart], ax: Any = None) -> Any:
+def _new_panels(charts: Sequence[Chart]) -> Panels:
+    """Axes for the charts on a new pyplot figure."""
+    import matplotlib.pyplot as plt
+
+    axes = lay_out(plt.figure(), charts)
+    return axes[0] if len(axes) == 1 else np.array(axes)
+
+
+def plot(charts: Sequence[Chart], ax: Panels | None = None) -> Panels:
     """Draw on the given axes, one per chart, or on a new pyplot figure. One axes takes the last chart."""
     with style():
         if ax is None:
-            import matplotlib.pyplot as plt
-
-            axes = lay_out(plt.figure(), charts)
-            ax = axes[0] if len(axes) == 1 else np.array(axes)
-        axes = list(np.ravel(ax))
-        if len(axes) not in (1, len(charts)):
+            ax = _new_panels(charts)
+        axes = np.array(ax).ravel()
+        if len(axes) == 1:
+            charts = charts[-1:]
+        if len(axes) != len(charts):
             raise ValueError(f"ax must be one axes or {len(charts)} of them, not {len(axes)}.")
-        for panel, chart in zip(axes, charts[-len(axes) :], strict=True):
-            apply(panel, frame(chart))
-            for layer in chart.layers:
-                drawn = artist(panel, layer)
-                panel.add_line(drawn) if isinstance(drawn, Line2D) else panel.add_artist(drawn)
-            for label in labels.place(panel, chart.layers):
-                panel.add_artist(label.artist(panel.transAxes))
+        for panel, chart in zip(axes, charts, strict=True):
+            _draw(panel, chart)
     return ax

@@ -5,50 +5,75 @@ import pandas as pd
 
 from ..calibration.fitting import Fit
 from ..calibration.outlook import Outlook
+from ..core.validation import Array
 from ..plots.chart import Chart
-from ..plots.views import steps
+from ..plots.views import step_corners, steps
 
 EFFORT = "total effort (the log's unit)"
+PERCENT_LIMITS = (-4, 108)  # so that 0% and 100% are clear of the panel's edge
+RANGE = "_90% range"  # named in the CSV file only
+LIKELY = 0.5  # errors shipped are drawn only where the chance of finishing is at least this
+FEWEST_ERRORS = 0.1  # a logarithmic axis has no zero, and fewer than this is as good as none
+MOST_ERRORS = 1e15  # a range that runs away would flatten the rest of the picture
+
+
+def _errors_found(fit: Fit) -> Chart:
+    """The errors found in each period, beside what the fit expects."""
+    log = fit.periods
+    period = np.arange(1, len(log) + 1)
+    top = max(log["high"].max(), log["errors_found"].max())
+    chart = Chart("period", "errors found", ylim=(-0.03 * top, 1.06 * top))  # so that dots at zero are whole
+    chart.band(period, log["low"], log["high"], RANGE, "blue")
+    chart.line(period, log["median"], "fit", "blue")
+    chart.points(period, log["errors_found"], "log", "black")
+    return chart
+
+
+def _pace(fit: Fit) -> Chart:
+    """The effort spent building, against the size reached."""
+    log = fit.periods
+    n = np.linspace(0, fit.state.n, 41)
+    chart = Chart("modules built", "building effort so far")
+    chart.line(n, fit.model.build_time(n), "fit", "blue")
+    chart.points(log["modules_built"].cumsum(), log["build_effort"].cumsum(), "log", "black")
+    return chart
 
 
 def fit_charts(fit: Fit) -> list[Chart]:
     """The fit against the data: errors found in each period, and building effort against size."""
-    log = fit.periods
-    period, size = np.arange(1, len(log) + 1), log["modules_built"].cumsum()
-    top = max(log["high"].max(), log["errors_found"].max())
-    errors = Chart("period", "errors found", ylim=(-0.03 * top, 1.06 * top))  # so that dots at zero are whole
-    errors.band(period, log["low"], log["high"], "_90% range", "blue")
-    errors.line(period, log["median"], "fit", "blue").points(period, log["errors_found"], "log", "black")
-    n = np.linspace(0, fit.state.n, 41)
-    pace = Chart("modules built", "building effort so far").line(n, fit.model.build_time(n), "fit", "blue")
-    return [errors, pace.points(size, log["build_effort"].cumsum(), "log", "black")]
+    return [_errors_found(fit), _pace(fit)]
 
 
 def share_chart(shares: pd.DataFrame) -> Chart:
     """The share of building in each sprint, with its band."""
     edges = np.append(shares["start"], shares["end"].iloc[-1])
-    chart = Chart(EFFORT, "share of effort on building (%)", ylim=(-4, 108))
-    low, high = (100 * np.repeat(shares[side], 2) for side in ("low", "high"))
-    chart.band(
-        np.repeat(edges, 2)[1:-1],
-        low,
-        high,
-        "_90% range",
-        "blue",
-    )
+    low = 100 * np.repeat(shares["low"], 2)  # at both ends of each sprint
+    high = 100 * np.repeat(shares["high"], 2)
+    chart = Chart(EFFORT, "share of effort on building (%)", ylim=PERCENT_LIMITS)
+    chart.band(step_corners(edges), low, high, RANGE, "blue")
     return steps(chart, edges, 100 * shares["build_share"].to_numpy(), "plan", "blue")
+
+
+def _efforts_to_compare(outlook: Outlook) -> Array:
+    """Totals from what is spent, to half as far again as what is available or may be needed."""
+    spent = outlook.state.t
+    enough = max(outlook.T, outlook.least_effort.high)
+    remaining = enough - spent
+    beyond = spent / 2 if remaining == 0 else remaining / 2
+    return np.linspace(spent, enough + beyond, 61)
 
 
 def trade_off_charts(outlook: Outlook) -> list[Chart]:
     """The chance of finishing, and the errors shipped, against the total effort."""
-    spent, last = outlook.state.t, max(outlook.T, outlook.least_effort.high)
-    table = outlook.trade_off(np.linspace(spent, last + 0.5 * (last - spent or spent), 61))
-    chance = Chart(EFFORT, "chance of finishing (%)", ylim=(-4, 108)).line(
-        table.index, 100 * table["chance"], color="blue"
-    )
-    likely = table[table["chance"] >= 0.5].astype(float).clip(0.1, 1e15)
-    errors = Chart(EFFORT, "errors shipped", yscale="log").band(
-        likely.index, likely["low"], likely["high"], "_90% range", "blue"
-    )
-    errors.line(likely.index, likely["median"], "median", "blue")
-    return [chart.mark("available", x=outlook.T) for chart in (chance, errors)]
+    table = outlook.trade_off(_efforts_to_compare(outlook))
+    chance = Chart(EFFORT, "chance of finishing (%)", ylim=PERCENT_LIMITS)
+    chance.line(table.index, 100 * table["chance"], color="blue")
+    chance.mark("available", x=outlook.T)
+
+    likely = table[table["chance"] >= LIKELY]
+    shipped = likely[["low", "median", "high"]].astype(float).clip(FEWEST_ERRORS, MOST_ERRORS)
+    errors = Chart(EFFORT, "errors shipped", yscale="log")
+    errors.band(shipped.index, shipped["low"], shipped["high"], RANGE, "blue")
+    errors.line(shipped.index, shipped["median"], "median", "blue")
+    errors.mark("available", x=outlook.T)
+    return [chance, errors]

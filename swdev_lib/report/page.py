@@ -28,19 +28,30 @@ th, td {{ border: 0; border-bottom: 1px solid #ddd; padding: 0.25rem 0.7rem; tex
 """
 
 
+def _from_markdown(text: str) -> str:
+    """Markdown as HTML. Any HTML within it is shown as text."""
+    return str(mistune.markdown(text, escape=True))
+
+
+def _from_output(output: nbformat.NotebookNode) -> str | None:
+    """One of a cell's outputs as HTML, or None if it is no figure, sentence or table."""
+    data = output.get("data", {})
+    if "image/png" in data:
+        caption = escape(output.metadata["swdev"]["caption"])
+        return f'<img alt="{caption}" src="data:image/png;base64,{data["image/png"]}">'
+    if "text/markdown" in data:
+        return _from_markdown(data["text/markdown"])
+    return data.get("text/html")
+
+
 def page(notebook: nbformat.NotebookNode, log_name: str) -> str:
     """The HTML. The notebook escapes the user's text in its HTML outputs, and keeps it out of Markdown."""
-    markdown, parts = mistune.create_markdown(escape=True), []
+    parts = []
     for cell in notebook.cells:
         if cell.cell_type == "markdown" and "report" in cell.metadata.get("tags", []):
-            parts.append(str(markdown(cell.source)))
+            parts.append(_from_markdown(cell.source))
         for output in cell.get("outputs", []):
-            data = output.get("data", {})
-            if "image/png" in data:
-                caption = escape(output.metadata["swdev"]["caption"])
-                parts.append(f'<img alt="{caption}" src="data:image/png;base64,{data["image/png"]}">')
-            elif "text/markdown" in data:
-                parts.append(str(markdown(data["text/markdown"])))
-            elif "text/html" in data:
-                parts.append(data["text/html"])
+            html = _from_output(output)
+            if html is not None:
+                parts.append(html)
     return PAGE.format(title=escape(f"A plan from {log_name}"), body="\n".join(parts))
