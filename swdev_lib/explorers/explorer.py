@@ -1,11 +1,11 @@
 """The one mechanism behind every explorer."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import ipywidgets as widgets
 
@@ -31,7 +31,7 @@ class Slider:
     value: float
     limits: tuple[float, float] | None = None
 
-    def widget(self) -> Any:
+    def widget(self) -> widgets.ValueWidget:
         """The ipywidgets slider."""
         look = {
             "description": self.label,
@@ -43,12 +43,54 @@ class Slider:
             return widgets.FloatLogSlider(
                 self.value, min=centre - 1, max=centre + 1, step=0.01, readout_format=".4g", **look
             )
-        low, high = min(self.limits[0], self.value), max(self.limits[1], self.value)
+        low, high = self.limits
+        low, high = min(low, self.value), max(high, self.value)
         if isinstance(self.value, int):
-            return widgets.IntSlider(self.value, low, high, **look)
+            return widgets.IntSlider(self.value, min=low, max=high, **look)
         return widgets.FloatSlider(
             self.value, min=low, max=high, step=(high - low) / 100, readout_format=".4g", **look
         )
+
+
+class Shown(NamedTuple):
+    """What an explorer shows for one setting of its sliders."""
+
+    charts: Sequence[Chart]
+    numbers: dict[str, str]
+
+
+def _with_ghost(chart: Chart, pinned: Chart) -> Chart:
+    """The chart, with the pinned one in grey: its lines dashed, and a ring at the end of each bar."""
+    lines = [layer for layer in pinned.layers if layer.kind == "line"]
+    bars = [layer for layer in pinned.layers if layer.kind == "bars"]
+    ghosts = [replace(line, label="", color="grey", style="--") for line in lines]
+    ghosts += [replace(bar, label="", color="grey", style="O", kind="points", x=bar.z) for bar in bars]
+    if ghosts:
+        ghosts[0] = replace(ghosts[0], label="pinned")
+    return replace(chart, layers=chart.layers + ghosts)
+
+
+def _table_row(*texts: str) -> str:
+    cells = "".join(f'<td style="padding:0 6px">{escape(text)}</td>' for text in texts)
+    return f"<tr>{cells}</tr>"
+
+
+def _explain(error: Exception) -> str:
+    """The library's errors are whole sentences. Any other needs its type to make sense."""
+    if isinstance(error, ValueError | OverflowError):
+        return str(error)
+    return f"{type(error).__name__}: {error}"
+
+
+def _button(text: str, action: Callable[[], None]) -> widgets.Button:
+    button = widgets.Button(description=text)
+    button.on_click(lambda _button: action())
+    return button
+
+
+def _row(children: Iterable[widgets.Widget]) -> widgets.Box:
+    """Widgets side by side, on as many lines as the window needs."""
+    return widgets.Box(list(children), layout={"flex_flow": "row wrap"})
 
 
 class Explorer:
@@ -76,47 +118,57 @@ class Explorer:
         sliders: Sequence[str] = tuple(MEANINGS),
         **extra: Slider,
     ) -> None:
-        for name in set(sliders) - MEANINGS.keys():
-            raise unknown("slider", name, MEANINGS)
-        self.view, self.figure = view, LiveFigure()
-        self.initial = (
-            model.to_dict() | {"N": float(N), "T": float(T)} | {name: s.value for name, s in extra.items()}
-        )
-        standard = {name: self._standard(name) for name in sliders}
-        self.sliders = {name: slider.widget() for name, slider in (standard | extra).items()}
-        self.shown: tuple[Sequence[Chart], dict[str, str]] | None = None
-        self.pinned: tuple[Sequence[Chart], dict[str, str]] | None = None
+        for name in sliders:
+            if name not in MEANINGS:
+                raise unknown("slider", name, MEANINGS)
+        self.view = view
+        self.initial = model.to_dict() | {"N": float(N), "T": float(T)}
+        self.initial |= {name: slider.value for name, slider in extra.items()}
+        self.shown: Shown | None = None
+        self.pinned: Shown | None = None
         self._resetting = False
 
-        self.image = widgets.Image(format="png", layout={"max_width": "100%", "object_fit": "contain"})
-        self.message, self.numbers, self.status = widgets.HTML(), widgets.HTML(), widgets.HTML()
-        self.file = widgets.Text("scenario.toml", layout={"width": "150px"})
+        self.sliders = self._make_sliders(sliders, extra)
         self.buttons = {
-            "reset": widgets.Button(description="Reset"),
-            "pin": widgets.Button(description="Pin to compare"),
-            "save": widgets.Button(description="Save scenario as"),
+            "reset": _button("Reset", self.reset),
+            "pin": _button("Pin to compare", self.pin),
+            "save": _button("Save scenario as", self.save),
         }
-        self.buttons["reset"].on_click(lambda _: self.reset())
-        self.buttons["pin"].on_click(lambda _: self.pin())
-        self.buttons["save"].on_click(lambda _: self.save())
-        for slider in self.sliders.values():
-            slider.observe(lambda _: self.redraw(), "value")
+        self.file = widgets.Text("scenario.toml", layout={"width": "150px"})
+        self.status = widgets.HTML()  # what became of the last save
+        self.message = widgets.HTML()  # why there is no picture
+        self.figure = LiveFigure()
+        self.image = widgets.Image(format="png", layout={"max_width": "100%", "object_fit": "contain"})
+        self.numbers = widgets.HTML()
+        self.widget = self._arrange()
+        self.redraw()
+
+    def _standard(self, name: str) -> Slider:
+        """The slider for one of k0 to k5, N and T."""
+        label = f"{MEANINGS[name]} {name.translate(_SUBSCRIPTS)}"
+        value = self.initial[name]
+        if value == 0:  # a logarithmic scale has no zero
+            return Slider(label, value, limits=(0, 2 * getattr(BASELINE, name)))
+        return Slider(label, value)
+
+    def _make_sliders(self, names: Sequence[str], extra: dict[str, Slider]) -> dict[str, widgets.ValueWidget]:
+        """The standard sliders and then the extra ones. Moving any of them redraws."""
+        standard = {name: self._standard(name) for name in names}
+        sliders = {name: slider.widget() for name, slider in (standard | extra).items()}
+        for slider in sliders.values():
+            slider.observe(lambda _change: self.redraw(), names="value")
+        return sliders
+
+    def _arrange(self) -> widgets.VBox:
+        """The sliders, then the buttons, then the picture beside its numbers."""
         picture = widgets.VBox(
             [self.message, self.image],
             layout={"flex": "1 1 600px", "min_height": "240px", "align_items": "flex-start"},
         )
-        rows = (
-            self.sliders.values(),
-            [*self.buttons.values(), self.file, self.status],
-            [picture, self.numbers],
-        )
-        self.widget = widgets.VBox([widgets.Box(list(row), layout={"flex_flow": "row wrap"}) for row in rows])
-        self.redraw()
-
-    def _standard(self, name: str) -> Slider:
-        value = self.initial[name]
-        limits = None if value else (0, 2 * getattr(BASELINE, name))  # a logarithmic scale has no zero
-        return Slider(f"{MEANINGS[name]} {name.translate(_SUBSCRIPTS)}", value, limits)
+        sliders = _row(self.sliders.values())
+        buttons = _row([*self.buttons.values(), self.file, self.status])
+        results = _row([picture, self.numbers])
+        return widgets.VBox([sliders, buttons, results])
 
     @property
     def values(self) -> dict[str, float]:
@@ -127,44 +179,53 @@ class Explorer:
         """Show the current setting, or a sentence on why it has no answer."""
         if self._resetting:
             return
-        values = self.values
         try:
-            charts, result = self.view(Model(*(values.pop(name) for name in BASELINE.to_dict())), **values)
-            rows = result.summary()[1] if isinstance(result, Summarised) else dict(result)
-            self.image.value = self.figure.png(self._with_pinned(charts))
-            self.shown, self.message.value, self.numbers.value = (charts, rows), "", self._table(rows)
+            self._show(self._evaluate())
         except Exception as error:  # a traceback from a callback would go unseen, and leave a stale plot
-            kind = "" if isinstance(error, ValueError | OverflowError) else f"{type(error).__name__}: "
-            self.shown, self.image.value, self.numbers.value = None, b"", ""
-            self.message.value = f'<p role="alert"><b>{escape(kind + str(error))}</b></p>'
+            self._show_error(error)
         self.image.layout.display = None if self.shown else "none"
-        self.buttons["pin"].disabled = not (self.shown or self.pinned)
-        self.buttons["save"].disabled = not self.shown
+        self.buttons["pin"].disabled = self.shown is None and self.pinned is None
+        self.buttons["save"].disabled = self.shown is None
+
+    def _evaluate(self) -> Shown:
+        """Call the view with the sliders' values."""
+        values = self.values
+        rates = {name: values[name] for name in BASELINE.to_dict()}
+        others = {name: value for name, value in values.items() if name not in rates}
+        charts, result = self.view(Model(**rates), **others)
+        if isinstance(result, Summarised):
+            _heading, numbers = result.summary()
+            return Shown(charts, numbers)
+        return Shown(charts, dict(result))
+
+    def _show(self, shown: Shown) -> None:
+        self.image.value = self.figure.png(self._with_pinned(shown.charts))
+        self.message.value = ""
+        self.numbers.value = self._table(shown.numbers)
+        self.shown = shown
+
+    def _show_error(self, error: Exception) -> None:
+        self.shown = None
+        self.image.value = b""
+        self.numbers.value = ""
+        self.message.value = f'<p role="alert"><b>{escape(_explain(error))}</b></p>'
 
     def _with_pinned(self, charts: Sequence[Chart]) -> Sequence[Chart]:
-        if not self.pinned or len(self.pinned[0]) != len(charts):
+        """The charts with the pinned ones laid over them, if the two match panel for panel."""
+        if self.pinned is None or len(self.pinned.charts) != len(charts):
             return charts
-        combined = []
-        for chart, old in zip(charts, self.pinned[0], strict=True):
-            ghosts = [
-                replace(layer, color="grey", style="--") for layer in old.layers if layer.kind == "line"
-            ]
-            ghosts += [
-                replace(b, kind="points", x=b.z, color="grey", style="O")
-                for b in old.layers
-                if b.kind == "bars"
-            ]
-            ghosts = [replace(layer, label="" if index else "pinned") for index, layer in enumerate(ghosts)]
-            combined.append(replace(chart, layers=chart.layers + ghosts))
-        return combined
+        return [_with_ghost(chart, old) for chart, old in zip(charts, self.pinned.charts, strict=True)]
 
-    def _table(self, rows: dict[str, str]) -> str:
-        columns = [rows, self.pinned[1]] if self.pinned else [rows]
-        lines = [["", "now", "pinned"]] if self.pinned else []
-        lines += [[name, *(c.get(name, "–") for c in columns)] for name in rows | columns[-1]]
-        cell = '<td style="padding:0 6px">{}</td>'.format
-        body = "".join(f"<tr>{''.join(cell(escape(text)) for text in line)}</tr>" for line in lines)
-        return f'<table class="swdev-numbers" style="line-height:1.6">{body}</table>'
+    def _table(self, numbers: dict[str, str]) -> str:
+        """The numbers as HTML, beside the pinned ones if there are any."""
+        if self.pinned is None:
+            rows = [_table_row(name, value) for name, value in numbers.items()]
+        else:
+            pinned = self.pinned.numbers
+            rows = [_table_row("", "now", "pinned")]
+            for name in numbers | pinned:
+                rows.append(_table_row(name, numbers.get(name, "–"), pinned.get(name, "–")))
+        return f'<table class="swdev-numbers" style="line-height:1.6">{"".join(rows)}</table>'
 
     def reset(self) -> None:
         """Return every slider to its start, and redraw once."""
@@ -197,5 +258,5 @@ class Explorer:
     def __repr__(self) -> str:
         return f"Run this notebook in JupyterLab to get sliders for {', '.join(self.sliders)}."
 
-    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+    def _repr_mimebundle_(self, **options: object) -> dict[str, object]:
         return self.widget._repr_mimebundle_(**options) | {"text/plain": repr(self)}
