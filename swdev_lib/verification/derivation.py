@@ -8,7 +8,9 @@ n_dot = u / (k0 + k1 * n)
 m_dot = (k2 + k3 * m + k4 * n) * n_dot - k5 * (1 - u) * m / n
 
 H = lambda1 * n_dot + lambda2 * m_dot
-lambda1_dot, lambda2_dot, switching = -H.diff(n), -H.diff(m), H.diff(u)
+lambda1_dot = -H.diff(n)
+lambda2_dot = -H.diff(m)
+switching = H.diff(u)
 
 
 def along_path(expression: sp.Expr) -> sp.Expr:
@@ -17,15 +19,19 @@ def along_path(expression: sp.Expr) -> sp.Expr:
     return sum(expression.diff(variable) * rate for variable, rate in rates.items())
 
 
+# The singular arc: where the switching function stands still, and the control that stays on it.
 switching_dot = sp.factor(along_path(switching))
 (arc,) = sp.solve(switching_dot, m)
 (u_arc,) = sp.solve(along_path(m - arc).subs(m, arc), u)
 time_per_module = sp.cancel(1 / n_dot.subs(u, u_arc))
-errors_per_module = sp.cancel((m_dot / n_dot).subs(u, 1))
 
+# Building with no debugging, and its gap s to the arc.
+errors_per_module = sp.cancel((m_dot / n_dot).subs(u, 1))
 _ode = sp.Eq(f(n).diff(n), errors_per_module.subs(m, f(n)))
 undebugged = sp.expand(sp.dsolve(_ode, ics={f(0): 0}, hint="1st_linear").rhs)
 s = undebugged - arc
+
+# The time to build N modules: flat out, or flat out to N0 and then along the arc.
 building_time = sp.integrate(1 / n_dot.subs(u, 1), (n, 0, N))
 _clock = sp.integrate(sp.apart(time_per_module, n), n)
 finish = building_time.subs(N, N0) + _clock.subs(n, N) - _clock.subs(n, N0)
@@ -35,7 +41,8 @@ def at_threshold(expression: sp.Expr) -> sp.Expr:
     """The expression at n = N0, with exp(k3 N0) eliminated by s(N0) = 0."""
     growth = sp.Dummy()
     linear = s.subs(n, N0).subs(sp.exp(k3 * N0), growth)
-    return expression.subs(n, N0).subs(sp.exp(k3 * N0), -linear.subs(growth, 0) / linear.diff(growth))
+    root = -linear.subs(growth, 0) / linear.diff(growth)
+    return expression.subs(n, N0).subs(sp.exp(k3 * N0), root)
 
 
 def threshold_slope(k: sp.Symbol) -> sp.Expr:
@@ -43,17 +50,21 @@ def threshold_slope(k: sp.Symbol) -> sp.Expr:
     return -sp.factor(at_threshold(s.diff(k))) / sp.factor(at_threshold(s.diff(n)))
 
 
+def _is_square_root(part: sp.Expr) -> bool:
+    return part.is_Pow and part.exp == sp.S.Half
+
+
+def _numerator(expression: sp.Expr) -> sp.Expr:
+    """The expanded numerator. Factoring under each square root lets SymPy see a perfect square."""
+    expression = expression.replace(_is_square_root, lambda root: sp.sqrt(sp.factor(root.base)))
+    expression = sp.expand_log(expression, force=True)
+    numerator, _denominator = sp.fraction(sp.together(expression))
+    return sp.expand(numerator)
+
+
 def is_zero(*expressions: sp.Expr) -> bool:
     """Whether every expression reduces to zero identically. No numbers are tried."""
-
-    def reduced(expression: sp.Expr) -> sp.Expr:
-        expression = expression.replace(
-            lambda e: e.is_Pow and e.exp == sp.S.Half, lambda e: sp.sqrt(sp.factor(e.base))
-        )
-        numerator, _ = sp.fraction(sp.together(sp.expand_log(expression, force=True)))
-        return sp.expand(numerator)
-
-    return all(reduced(sp.sympify(expression)) == 0 for expression in expressions)
+    return all(_numerator(sp.sympify(expression)) == 0 for expression in expressions)
 
 
 def is_positive(expression: sp.Expr, beyond: sp.Symbol | None = None) -> bool:

@@ -8,7 +8,7 @@ import time
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import casadi
 import numpy as np
@@ -19,9 +19,21 @@ from ..core.model import ORIGIN, Model, State, check_types
 from ..core.validation import Array, ConvergenceError, InfeasibleError, number, whole
 
 Rate = Callable[[Any, Any, Any, Any], Any]
-"""A function of (t, n, m, u), written with arithmetic and NumPy functions."""
+"""A function of (t, n, m, u), written with arithmetic and NumPy functions. It gets floats and symbols."""
 
-POINTS = casadi.collocation_points(3, "radau")
+DEGREE = 3  # collocation points in each interval; the last is the interval's end
+POINTS = casadi.collocation_points(DEGREE, "radau")
+NEARLY_NONE = 0.02  # IPOPT only approaches its bounds, so a smaller share of the effort counts as none
+ROUNDING = 1e-12  # a deadline short of the building time by this share is still feasible
+
+# The first guess. Its shares lie strictly between 0 and 1, where IPOPT must start.
+LEAST_SHARE = 1e-3
+MOST_TRIAL_SHARE = 0.9
+MOST_SHARE = 0.999
+SEED_SIZE = 1e-9  # an empty project starts at this share of N, since m / n is 0/0 at the origin
+LEAST_STATE = 1e-30  # the guess scales the unknowns, so none of it may be zero
+TINY = 1e-300  # stands in for a divisor of zero
+
 IPOPT = {
     "print_level": 0,
     "sb": "yes",
@@ -57,7 +69,7 @@ class Direct(Summarised):
     @property
     def concurrency(self) -> float:
         """The share of the time in which building and debugging each get at least 2% of the effort."""
-        return float(np.mean((self.u > 0.02) & (self.u < 0.98)))
+        return float(np.mean((self.u > NEARLY_NONE) & (self.u < 1 - NEARLY_NONE)))
 
     def summary(self) -> tuple[str, dict[str, str]]:
         rows = {
@@ -67,63 +79,156 @@ class Direct(Summarised):
         return f"A direct solution on {len(self.u)} intervals", rows
 
 
-def _traced(name: str, rate: Rate, symbols: list[Any], probe: list[float]) -> Any:
+class _Grid:
+    """Equal intervals from the start to T, and the times of their collocation points."""
+
+    def __init__(self, start: float, T: float, intervals: int) -> None:
+        self.intervals = intervals
+        self.step = (T - start) / intervals
+        self.edges = np.linspace(start, T, intervals + 1)
+        by_interval = self.edges[:-1, None] + self.step * np.array(POINTS)
+        self.times = np.minimum(by_interval.ravel(), T)  # rounding may put the last one beyond T
+
+
+class _Guess(NamedTuple):
+    """A constant share of building, and under it n and m (the rows) at each collocation point."""
+
+    share: float
+    states: Array
+
+
+class _Optimum(NamedTuple):
+    """IPOPT's answer: the control on each interval, n and m at each collocation point, and its time."""
+
+    u: Array
+    states: Array
+    seconds: float
+
+
+def _traced(name: str, rate: Rate, symbols: list[casadi.SX], probe: list[float]) -> casadi.SX:
     """The rate as a CasADi expression. It is tried out, since `math.exp` turns a symbol into NaN."""
     advice = f"{name}(t, n, m, u) must use only arithmetic and NumPy functions, with no `math` and no `if`"
     try:
         with warnings.catch_warnings():  # CasADi's notice about NumPy functions concerns matrices only
             warnings.filterwarnings("ignore", r"\s*casadi: a numpy function", FutureWarning)
-            expression, expected = casadi.SX(rate(*symbols)), float(rate(*probe))
+            expression = casadi.SX(rate(*symbols))
+            expected = float(rate(*probe))
     except Exception as error:
         raise ValueError(f"{advice}. It raised {type(error).__name__}: {str(error)[:200]}") from error
-    if not np.isclose(float(casadi.Function(name, symbols, [expression])(*probe)), expected, rtol=1e-9):
+    traced = casadi.Function(name, symbols, [expression])
+    if not np.isclose(float(traced(*probe)), expected, rtol=1e-9):
         raise ValueError(f"{advice}, and give a finite number.")
     return expression
 
 
-def _guess(rates: casadi.Function, start: State, N: float, times: Array) -> tuple[float, Array]:
-    """A constant share that just about finishes, and the states under it."""
-    first = [start.n or 1e-9 * N, start.m]
+def _state_equations(
+    model: Model, building: Rate | None, errors: Rate | None, debugging: Rate | None, probe: list[float]
+) -> casadi.Function:
+    """The function from [t, n, m, u] to [n', m']. A rate that is not given is the model's."""
+    k0, k1, k2, k3, k4, k5 = model.to_dict().values()
+    building = building or (lambda t, n, m, u: u / (k0 + k1 * n))
+    errors = errors or (lambda t, n, m, u: k2 + k3 * m + k4 * n)
+    debugging = debugging or (lambda t, n, m, u: k5 * (1 - u) * m / n)
 
-    def run(u: float) -> Array:
-        def slope(t: float, x: Array) -> list[float]:
-            return rates([t, *np.maximum(x, [first[0], 0]), u]).nonzeros()
+    symbols = [casadi.SX.sym(name) for name in ("t", "n", "m", "u")]
+    n_dot = _traced("building", building, symbols, probe)
+    added = _traced("errors", errors, symbols, probe)
+    removed = _traced("debugging", debugging, symbols, probe)
+    m_dot = added * n_dot - removed
+    return casadi.Function("rates", [casadi.vertcat(*symbols)], [casadi.vertcat(n_dot, m_dot)])
 
-        result = scipy.integrate.solve_ivp(
-            slope, (start.t, times[-1]), first, "LSODA", times, rtol=1e-3, atol=1e-12 * N
-        )
-        if not result.success or not np.isfinite(result.y).all():
-            raise ConvergenceError(
-                "These rates could not be integrated, even under a constant share of building."
-            )
-        return result.y
 
-    u = float(
-        np.clip(
-            (N - start.n) / (times[-1] - start.t) / max(float(rates([start.t, N, 0, 1])[0]), 1e-300),
-            1e-3,
-            0.9,
-        )
+def _hold_share(rates: casadi.Function, u: float, start: State, N: float, times: Array) -> Array:
+    """n and m (the rows) at the times, roughly, under the constant share `u`."""
+    first_n = start.n or SEED_SIZE * N
+
+    def slope(t: float, state: Array) -> list[float]:
+        n, m = np.maximum(state, [first_n, 0])  # a trial step may overshoot
+        return rates([t, n, m, u]).nonzeros()
+
+    result = scipy.integrate.solve_ivp(
+        slope,
+        t_span=(start.t, times[-1]),
+        y0=[first_n, start.m],
+        method="LSODA",
+        t_eval=times,
+        rtol=1e-3,
+        atol=1e-12 * N,
     )
-    states = run(u)
-    u = float(np.clip(u * (N - start.n) / max(states[0, -1] - start.n, 1e-300), 1e-3, 0.999))
-    return u, np.maximum(run(u), 1e-30)
+    if not result.success or not np.isfinite(result.y).all():
+        raise ConvergenceError(
+            "These rates could not be integrated, even under a constant share of building."
+        )
+    return result.y
 
 
-def _optimise(
-    problem: dict[str, Any], guess: list[float], upper: list[float], limit: int
-) -> tuple[Array, float]:
-    """The solution and IPOPT's time. Its adaptive barrier is the faster, and its monotone one the safer."""
+def _guess(rates: casadi.Function, start: State, N: float, times: Array) -> _Guess:
+    """A constant share that just about finishes: a trial from the pace needed, corrected once."""
+    to_build = N - start.n
+    needed_pace = to_build / (times[-1] - start.t)
+    full_pace = float(rates([start.t, N, 0, 1])[0])  # n' at the final size, with no errors and u = 1
+    trial = float(np.clip(needed_pace / max(full_pace, TINY), LEAST_SHARE, MOST_TRIAL_SHARE))
+
+    n, _m = _hold_share(rates, trial, start, N, times)
+    built = n[-1] - start.n
+    share = float(np.clip(trial * to_build / max(built, TINY), LEAST_SHARE, MOST_SHARE))
+    states = _hold_share(rates, share, start, N, times)
+    return _Guess(share, np.maximum(states, LEAST_STATE))
+
+
+def _transcribe(
+    rates: casadi.Function, start: State, N: float, grid: _Grid, scale: Array
+) -> dict[str, casadi.SX]:
+    """The problem in CasADi's terms: find "x" that minimises "f" subject to "g" = 0.
+
+    The unknowns are the controls, and then n and m at each point in turn. Each state is a multiple of its
+    `scale`, since the errors can span many orders of magnitude.
+    """
+    count = len(grid.times)
+    multiples = casadi.SX.sym("x", 2, count)
+    u = casadi.SX.sym("u", 1, grid.intervals)
+    states = multiples * scale
+    u_at_points = casadi.vec(casadi.repmat(u, DEGREE, 1)).T
+    slopes = rates.map(count)(casadi.vertcat(grid.times[None], states, u_at_points))
+
+    # On each interval a polynomial passes through the left end (node 0) and the collocation points.
+    with_start = casadi.horzcat(casadi.DM([start.n, start.m]), states)
+    nodes = [with_start[:, i : i + count - DEGREE + 1 : DEGREE] for i in range(DEGREE + 1)]
+    weights = np.array(casadi.collocation_coeff(POINTS)[0])  # of node i in the slope at point j
+
+    # Its slope must equal that of the state equations at each of those points.
+    defects = []
+    for j in range(DEGREE):
+        polynomial_slope = sum(weights[i, j] * node for i, node in enumerate(nodes))
+        required_slope = grid.step * slopes[:, j::DEGREE]
+        defects.append((polynomial_slope - required_slope) / scale[:, j::DEGREE])
+    unfinished = states[0, -1] / N - 1
+
+    return {
+        "x": casadi.veccat(u, multiples),
+        "f": grid.intervals * casadi.log(multiples[1, -1]),  # scaled, so that one interval's effect is near 1
+        "g": casadi.veccat(*defects, unfinished),
+    }
+
+
+def _optimise(problem: dict[str, casadi.SX], guess: _Guess, intervals: int, max_iterations: int) -> _Optimum:
+    """Run IPOPT. Its adaptive barrier is the faster, and its monotone one the safer."""
+    first = [guess.share] * intervals + [1.0] * guess.states.size
+    upper = [1.0] * intervals + [np.inf] * guess.states.size
     seconds = 0.0
     for barrier in ("adaptive", "monotone"):
-        settings = IPOPT | {"max_iter": limit, "mu_strategy": barrier}
+        settings = IPOPT | {"max_iter": max_iterations, "mu_strategy": barrier}
         options: dict[str, Any] = {"print_time": False, "show_eval_warnings": False, "ipopt": settings}
         solver = casadi.nlpsol("direct", "ipopt", problem, options)
         began = time.perf_counter()
-        found = solver(x0=guess, lbx=0, ubx=upper, lbg=0, ubg=0)
+        found = solver(x0=first, lbx=0, ubx=upper, lbg=0, ubg=0)
         seconds += time.perf_counter() - began
-        if (status := solver.stats()["return_status"]) == "Solve_Succeeded":
-            return np.array(found["x"]).ravel(), seconds
+        status = solver.stats()["return_status"]
+        if status == "Solve_Succeeded":
+            unknowns = np.array(found["x"]).ravel()
+            u = unknowns[:intervals].clip(0, 1)
+            multiples = unknowns[intervals:].reshape(-1, 2).T
+            return _Optimum(u=u, states=multiples * guess.states, seconds=seconds)
     raise ConvergenceError(
         f"IPOPT did not converge ({status}). The rates must be smooth, with no kink such as a minimum, "
         "and able to build N by T. More intervals may help."
@@ -164,43 +269,21 @@ def solve_direct(
     check_types(model, start)
     N, T = number("N", N, positive=True), number("T", T)
     intervals = whole("intervals", intervals, least=2, at_most=20_000)
-    k0, k1, k2, k3, k4, k5 = model.to_dict().values()
+    max_iterations = whole("max_iterations", max_iterations)
     if start.n > N or start.t >= T:
         raise ValueError("The start must have n <= N and t < T.")
     least_T = start.t + model.build_time(N) - model.build_time(start.n)
-    if building is None and least_T * (1 - 1e-12) > T:
+    if building is None and least_T * (1 - ROUNDING) > T:
         raise InfeasibleError(T, least_T)
 
-    symbols, probe = [casadi.SX.sym(name) for name in "tnmu"], [(start.t + T) / 2, N / 2, N / 3, 0.4]
-    dn = _traced("building", building or (lambda t, n, m, u: u / (k0 + k1 * n)), symbols, probe)
-    added = _traced("errors", errors or (lambda t, n, m, u: k2 + k3 * m + k4 * n), symbols, probe)
-    removed = _traced("debugging", debugging or (lambda t, n, m, u: k5 * (1 - u) * m / n), symbols, probe)
-    rates = casadi.Function("rates", [casadi.vertcat(*symbols)], [casadi.vertcat(dn, added * dn - removed)])
+    probe = [(start.t + T) / 2, N / 2, N / 3, 0.4]  # an ordinary (t, n, m, u), to try the rates at
+    rates = _state_equations(model, building, errors, debugging, probe)
+    grid = _Grid(start.t, T, intervals)
+    guess = _guess(rates, start, N, grid.times)
+    problem = _transcribe(rates, start, N, grid, scale=guess.states)
+    optimum = _optimise(problem, guess, intervals, max_iterations)
 
-    edges, step = np.linspace(start.t, T, intervals + 1), (T - start.t) / intervals
-    times = np.minimum((edges[:-1, None] + step * np.array(POINTS)).ravel(), T)
-    share, scale = _guess(rates, start, N, times)
-
-    # Each unknown state is a multiple of its guess, since the errors can span many orders of magnitude.
-    x, u = casadi.SX.sym("x", 2, len(times)), casadi.SX.sym("u", 1, intervals)
-    states = x * scale
-    slopes = rates.map(len(times))(casadi.vertcat(times[None], states, casadi.vec(casadi.repmat(u, 3, 1)).T))
-    nodes = casadi.horzcat(casadi.DM([start.n, start.m]), states)
-    derivative = np.array(casadi.collocation_coeff(POINTS)[0])
-    defects = [
-        (
-            sum(derivative[i, j] * nodes[:, i : i + len(times) - 2 : 3] for i in range(4))
-            - step * slopes[:, j::3]
-        )
-        / scale[:, j::3]
-        for j in range(3)
-    ]
-    problem = {
-        "x": casadi.veccat(u, x),
-        "f": intervals * casadi.log(x[1, -1]),
-        "g": casadi.veccat(*defects, states[0, -1] / N - 1),
-    }
-    guess, upper = [share] * intervals + [1] * x.numel(), [1] * intervals + [np.inf] * x.numel()
-    values, seconds = _optimise(problem, guess, upper, whole("max_iterations", max_iterations))
-    n, m = (values[intervals:].reshape(-1, 2).T * scale)[:, 2::3]
-    return Direct(edges, np.append(start.n, n), np.append(start.m, m), values[:intervals].clip(0, 1), seconds)
+    n, m = optimum.states[:, DEGREE - 1 :: DEGREE]  # at the end of each interval
+    return Direct(
+        t=grid.edges, n=np.append(start.n, n), m=np.append(start.m, m), u=optimum.u, seconds=optimum.seconds
+    )

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import groupby
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 import sympy as sp
 
@@ -12,7 +11,7 @@ from ..core.model import BASELINE
 from . import derivation as d
 from . import printed as p
 from .derivation import at_threshold, is_positive, is_zero
-from .direct import solve_direct
+from .direct import NEARLY_NONE, solve_direct
 from .printed import M2, N0, N2, N, T, k0, k1, k2, k3, k4, k5, lambda1, lambda2, m, n, t, u
 
 Formulas = Mapping[str, sp.Expr]
@@ -39,23 +38,40 @@ def _breeds(errors: sp.Expr) -> sp.Expr:
     return errors.diff(n) - d.errors_per_module.subs(m, errors)
 
 
+def _activity(share: float) -> str:
+    """The kind of phase that a numerical share of building belongs to."""
+    if share < NEARLY_NONE:
+        return "debug"
+    if share < 1 - NEARLY_NONE:
+        return "concurrent"
+    return "build"
+
+
 def _theorem() -> bool:
     """The direct solver finds the three sequences of phases. A run of one interval is a switch."""
 
-    def phases(N: float, T: float) -> list[int]:
-        kinds = np.digitize(solve_direct(BASELINE, N, T, 50).u, [0.02, 0.98])
-        return [kind for kind, run in groupby(kinds) if len(list(run)) > 1]
+    def phases(N: float, T: float) -> list[str]:
+        shares = solve_direct(BASELINE, N, T, intervals=50).u
+        return [kind for kind, run in groupby(shares, key=_activity) if len(list(run)) > 1]
 
-    return [phases(20, 40), phases(100, 330), phases(100, 200)] == [[2, 0], [2, 1, 0], [2, 1, 2]]
+    return (
+        phases(N=20, T=40) == ["build", "debug"]
+        and phases(N=100, T=330) == ["build", "concurrent", "debug"]
+        and phases(N=100, T=200) == ["build", "concurrent", "build"]
+    )
+
+
+def _is_empty_integral(part: sp.Expr) -> bool:
+    """Whether this is an integral from a point to the same point."""
+    if not isinstance(part, sp.Integral):
+        return False
+    _variable, lower, upper = part.limits[0]
+    return lower == upper
 
 
 def _appendix_a(F: Formulas) -> Iterator[Claim]:
     def general() -> bool:
-        start = (
-            F["A.2"]
-            .subs(t, p.t1)
-            .replace(lambda e: isinstance(e, sp.Integral) and e.limits[0][1] == e.limits[0][2], lambda e: 0)
-        )
+        start = F["A.2"].subs(t, p.t1).replace(_is_empty_integral, lambda integral: 0)
         return is_zero(F["A.2"].diff(t) - p.f(t) * F["A.2"] - p.q(t), start - p.m1)
 
     def clebsch() -> bool:
@@ -145,7 +161,7 @@ def _appendices_b_c(F: Formulas) -> Iterator[Claim]:
         ),
         "we read c1 as k2 + k3 m + k4 n, and c2 as k5 m / n",
     )
-    yield Claim("A.19", "H_u > 0 before T1", integrates("A.19", -1, -1))
+    yield Claim("A.19", "H_u > 0 before T1", integrates("A.19", direction=-1, side=-1))
     yield Claim(
         "A.20",
         "lambda1 > 0 on the arc",
@@ -157,11 +173,11 @@ def _appendices_b_c(F: Formulas) -> Iterator[Claim]:
         lambda: is_zero(F["A.21"] - d.lambda1_dot.subs(u, 0)) and is_positive(F["A.21"]),
     )
     yield Claim("above the arc", "building after T2 lifts m above (A.6)", leaves_upwards)
-    yield Claim("A.22", "H_u > 0 after T2", integrates("A.22", 1, 1))
+    yield Claim("A.22", "H_u > 0 after T2", integrates("A.22", direction=1, side=1))
     yield Claim(
         "A.23",
         "H_u keeps falling while debugging",
-        integrates("A.23", 1, -1),
+        integrates("A.23", direction=1, side=-1),
         "needs m on or below (A.6) at the switch",
     )
 
@@ -198,9 +214,9 @@ def _appendix_d(F: Formulas) -> Iterator[Claim]:
         lambda: is_zero(F["s'''"] - d.s.diff(n, 3)) and bool(F["s'''"].is_positive),
     )
     yield Claim("A.25", "the derivatives of N0", implicit)
-    yield Claim("A.26", "N0 falls with k2", partial("A.26", k2, 1))
-    yield Claim("A.27", "N0 falls with k3", partial("A.27", k3, 1))
-    yield Claim("A.28", "N0 rises with k4", partial("A.28", k4, -1), "strict only if k2 > 0")
+    yield Claim("A.26", "N0 falls with k2", partial("A.26", k2, sign=1))
+    yield Claim("A.27", "N0 falls with k3", partial("A.27", k3, sign=1))
+    yield Claim("A.28", "N0 rises with k4", partial("A.28", k4, sign=-1), "strict only if k2 > 0")
     yield Claim(
         "N0 limit",
         "k4 drops out of (A.24)",
@@ -214,13 +230,15 @@ def _appendix_e(F: Formulas) -> Iterator[Claim]:
         """The direct effect is zero at N = N0 and grows with N; that through N0 has the same sign."""
 
         def test() -> bool:
-            direct, through = d.finish.diff(k), sp.factor(d.finish.diff(N0))
-            moves = k in (k2, k3, k4)
-            return (
-                is_zero(at_threshold(F[name] - direct - int(moves) * through * p.dN0), direct.subs(N, N0))
-                and is_positive(sign * direct.diff(N), N)
-                and (not moves or is_positive(sign * through * d.threshold_slope(k), N0))
-            )
+            direct = d.finish.diff(k)
+            through_N0 = sp.factor(d.finish.diff(N0))
+            moves_N0 = k in (k2, k3, k4)
+            derived = direct + through_N0 * p.dN0 if moves_N0 else direct
+            if not is_zero(at_threshold(F[name] - derived), direct.subs(N, N0)):
+                return False
+            if moves_N0 and not is_positive(sign * through_N0 * d.threshold_slope(k), beyond=N0):
+                return False
+            return is_positive(sign * direct.diff(N), beyond=N)
 
         return test
 
@@ -242,10 +260,10 @@ def _appendix_e(F: Formulas) -> Iterator[Claim]:
         "the direct effect of k2, which k4 mirrors",
         lambda: is_zero(F["dT0/dk2"] - d.finish.diff(k2), k2 * F["dT0/dk2"] + k4 * d.finish.diff(k4)),
     )
-    yield Claim("A.31", "T0 rises with k2", total("A.31", k2, 1), "strict only if k4 > 0")
-    yield Claim("A.32", "T0 rises with k3", total("A.32", k3, 1))
-    yield Claim("A.33", "T0 falls with k4", total("A.33", k4, -1), "strict only if k2 > 0")
-    yield Claim("A.34", "T0 falls with k5", total("A.34", k5, -1))
+    yield Claim("A.31", "T0 rises with k2", total("A.31", k2, sign=1), "strict only if k4 > 0")
+    yield Claim("A.32", "T0 rises with k3", total("A.32", k3, sign=1))
+    yield Claim("A.33", "T0 falls with k4", total("A.33", k4, sign=-1), "strict only if k2 > 0")
+    yield Claim("A.34", "T0 falls with k5", total("A.34", k5, sign=-1))
     yield Claim(
         "T0 limit",
         "k4 drops out of T0",
@@ -309,14 +327,15 @@ def claims(formulas: Formulas | None = None) -> dict[str, Claim]:
     return {claim.label: claim for part in parts for claim in part(F)}
 
 
+def _verdict(claim: Claim) -> str:
+    if claim.test is None or claim.test():
+        return claim.method
+    return "FAILED"
+
+
 def verify(formulas: Formulas | None = None) -> pd.DataFrame:
     """Test every claim. The verdict is the method that confirmed it, or "FAILED"."""
-    rows = {
-        label: (
-            claim.statement,
-            claim.method if claim.test is None or claim.test() else "FAILED",
-            claim.remark,
-        )
-        for label, claim in claims(formulas).items()
-    }
+    rows = {}
+    for label, claim in claims(formulas).items():
+        rows[label] = [claim.statement, _verdict(claim), claim.remark]
     return pd.DataFrame.from_dict(rows, orient="index", columns=["claim", "verdict", "remark"])
