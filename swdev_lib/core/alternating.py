@@ -12,6 +12,17 @@ from .model import Model
 from .plan import Plan, solve
 from .solver import slack
 from .validation import Array, ConvergenceError, representable, whole
+from .waterfilling import sums_from_here_on
+
+MAX_CYCLES = 1000
+LEAST_BLOCK = 1e-14
+"""The least size of a block, as a share of N. An empty block would have no density."""
+LEAST_GUESS = 1e-12
+"""The least size of a block in a first guess, as a share of N, so that its logarithm is finite."""
+SEARCH_OPTIONS = {"ftol": 1e-15, "gtol": 1e-10, "maxiter": 20_000, "maxfun": 50_000}
+"""The optimum is very flat, so the search goes on until only rounding is left."""
+OUT_OF_STEPS = 1
+"""The status with which L-BFGS-B gives up."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,9 +37,9 @@ class Alternating(Summarised):
     @property
     def excess(self) -> float:
         """The extra final errors, as a share of the optimum's."""
-        return (
-            max(0.0, self.final_errors / self.optimum.final_errors - 1) if self.optimum.final_errors else 0.0
-        )
+        if self.optimum.final_errors == 0:
+            return 0.0
+        return max(0.0, self.final_errors / self.optimum.final_errors - 1)
 
     def summary(self) -> tuple[str, dict[str, str]]:
         rows = {
@@ -50,61 +61,98 @@ def best_alternating(model: Model, N: float, T: float, cycles: int) -> Alternati
     >>> f"{best_alternating(Model(), N=100, T=200, cycles=2).excess:.1%}"
     '3.4%'
     """
-    cycles, plan = whole("cycles", cycles, at_most=1000), solve(model, N, T)
+    cycles = whole("cycles", cycles, at_most=MAX_CYCLES)
+    plan = solve(model, N, T)
     spare = float(slack(plan.T, model.build_time(plan.N)))
     arcs = [phase for phase in plan.phases if phase.kind == "concurrent"]
     edges = np.array([0, plan.N])
     with np.errstate(all="ignore"):
         if arcs and cycles > 1:
-            edges = np.unique(_search(plan, spare, cycles, arcs[0].n_start, arcs[0].n_end))
+            edges = np.unique(_search(plan, spare, cycles, low=arcs[0].n_start, high=arcs[0].n_end))
         best = _fill(model, edges, spare)
         final_errors = float(np.exp(best.log_errors))
     representable(f"The final number of errors with {cycles} cycles", final_errors)
-    schedule: list[tuple[float, float]] = []
-    for building, debugging in zip(
-        build_time(model.k0, model.k1, edges[:-1], np.diff(edges)), best.debug_time, strict=True
-    ):
-        if schedule and schedule[-1][1] == 1:
-            building += schedule.pop()[0]
-        schedule += [(float(building), 1.0)] + [(float(debugging), 0.0)] * bool(debugging > 0)
-    return Alternating(cycles, final_errors, schedule, plan)
+    build_times = build_time(model.k0, model.k1, edges[:-1], np.diff(edges))
+    schedule = _schedule(build_times, best.debug_time)
+    return Alternating(cycles=cycles, final_errors=final_errors, schedule=schedule, optimum=plan)
+
+
+def _schedule(build_times: Array, debug_times: Array) -> list[tuple[float, float]]:
+    """The (duration, u) pairs. Blocks with no pause between them make one step."""
+    schedule = []
+    building = 0.0
+    for block, pause in zip(build_times.tolist(), debug_times.tolist(), strict=True):
+        building += block
+        if pause > 0:
+            schedule.append((building, 1.0))
+            schedule.append((pause, 0.0))
+            building = 0.0
+    if building > 0:
+        schedule.append((building, 1.0))
+    return schedule
+
+
+def _sizes(edges: Array) -> Array:
+    return np.maximum(np.diff(edges), LEAST_BLOCK * edges[-1])
 
 
 def _fill(model: Model, edges: Array, spare: float) -> blocks.Filled:
-    sizes = np.maximum(np.diff(edges), 1e-14 * edges[-1])
-    return blocks.fill(model, sizes, blocks.log_density(model, edges[:-1], sizes), spare)
+    """The best pauses after the blocks between `edges`."""
+    sizes = _sizes(edges)
+    levels = blocks.log_density(model, edges[:-1], sizes)
+    return blocks.fill(model, sizes, levels, spare)
+
+
+def _edges(shares: Array, N: float) -> Array:
+    """The edges, from 0 to N, of blocks that take these shares of the project."""
+    inner = np.minimum(N * np.cumsum(shares)[:-1], N)
+    return np.concatenate([[0], inner, [N]])
+
+
+def _edge_slopes(model: Model, edges: Array, filled: blocks.Filled) -> Array:
+    """The derivative of ln m(T) in each inner edge.
+
+    By the envelope theorem, moving an edge trades errors at w(x) for budget at the water level.
+    """
+    D, N, inner = filled.depth, edges[-1], edges[1:-1]
+    log_scale = model.k3 * N - filled.log_errors  # turns a log_density into ln(w / m(T))
+
+    # The blocks before the first pause are lowered together, to the water level.
+    count = int(np.argmax(filled.debug_time > 0)) + 1
+    sizes = _sizes(edges)[:count]
+    levels = blocks.log_density(model, edges[:count], sizes)
+    water_level = np.average(np.exp(levels - D[0] + log_scale), weights=sizes)
+
+    log_w = blocks.log_density(model, inner, np.zeros_like(inner)) + log_scale
+    before, after = D[:-1], D[1:]
+    return np.exp(log_w - before) - np.exp(log_w - after) + water_level * (before - after)
+
+
+def _objective(log_sizes: Array, plan: Plan, spare: float) -> tuple[float, Array]:
+    """ln m(T) and its gradient, for blocks whose sizes are in proportion to exp(log_sizes)."""
+    shares = scipy.special.softmax(log_sizes)
+    edges = _edges(shares, plan.N)
+    filled = _fill(plan.model, edges, spare)
+    by_edge = _edge_slopes(plan.model, edges, filled)
+    by_share = plan.N * np.append(sums_from_here_on(by_edge), 0)  # a block moves all the later edges
+    return filled.log_errors, shares * (by_share - shares @ by_share)
 
 
 def _search(plan: Plan, spare: float, cycles: int, low: float, high: float) -> Array:
-    """The best edges of the blocks, from 0 to N. The search runs on ln(size), which keeps them in order."""
-    model, N = plan.model, plan.N
+    """The best edges of the blocks, from 0 to N. The search runs on ln(size), which keeps them in order.
 
-    def edges_of(x: Array) -> Array:
-        return np.concatenate([[0], np.minimum(N * np.cumsum(scipy.special.softmax(x))[:-1], N), [N]])
-
-    def objective(x: Array) -> tuple[float, Array]:
-        edges = edges_of(x)
-        filled, inner, share = _fill(model, edges, spare), edges[1:-1], scipy.special.softmax(x)
-        D, scale = filled.depth, model.k3 * N - filled.log_errors
-        # By the envelope theorem, moving an edge trades errors at w(x) for budget at the water level.
-        sizes = np.maximum(np.diff(edges), 1e-14 * N)
-        pause = int(np.argmax(filled.debug_time > 0)) + 1
-        levels = blocks.log_density(model, edges[:pause], sizes[:pause])
-        water = np.average(np.exp(levels - D[0] + scale), weights=sizes[:pause])
-        w = blocks.log_density(model, inner, 0 * inner) + scale
-        slope = np.exp(w - D[:-1]) - np.exp(w - D[1:]) + water * (D[:-1] - D[1:])
-        by_size = N * np.append(np.cumsum(slope[::-1])[::-1], 0)
-        return filled.log_errors, share * (by_size - share @ by_size)
-
+    The first guesses spread the pauses evenly over the sizes from `low` to `high`.
+    """
     results = []
-    for reach in (0.0, 0.5):  # the last pause falls inside the concurrent phase, or at its end
-        inner = low + (high - low) * (np.arange(cycles - 1) + 0.5) / (cycles - 1 + reach)
-        guess = np.log(np.maximum(np.diff([0, *inner, N]), 1e-12 * N))
-        options = {"ftol": 1e-15, "gtol": 1e-10, "maxiter": 20_000, "maxfun": 50_000}
-        results.append(
-            scipy.optimize.minimize(objective, guess, jac=True, method="L-BFGS-B", options=options)
+    for gaps in (cycles - 1, cycles - 0.5):  # the last pause falls half a gap short of `high`, or a whole one
+        pauses = low + (high - low) * (np.arange(cycles - 1) + 0.5) / gaps
+        sizes = np.diff(pauses, prepend=0, append=plan.N)
+        guess = np.log(np.maximum(sizes, LEAST_GUESS * plan.N))
+        result = scipy.optimize.minimize(
+            _objective, guess, args=(plan, spare), jac=True, method="L-BFGS-B", options=SEARCH_OPTIONS
         )
+        results.append(result)
     best = min(results, key=lambda result: result.fun)
-    if best.status == 1 or not np.isfinite(best.fun):
+    if best.status == OUT_OF_STEPS or not np.isfinite(best.fun):
         raise ConvergenceError(f"The search over {cycles} cycles did not converge: {best.message}")
-    return edges_of(best.x)
+    return _edges(scipy.special.softmax(best.x), plan.N)

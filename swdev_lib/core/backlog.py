@@ -2,11 +2,13 @@
 
 import difflib
 import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import blocks, sprints
 from .display import Summarised
@@ -17,8 +19,13 @@ from .validation import Array, InfeasibleError, column, number, representable
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
+
+Table: TypeAlias = "pd.DataFrame | Mapping[str, ArrayLike] | Sequence[Mapping[str, object]]"
 
 COLUMNS = ("name", "size", "risk", "build_time")
+LIKELY_TYPO = 0.75
+"""How alike, from 0 to 1, an unknown header and a known one must be to earn a warning."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,7 +40,7 @@ class BacklogPlan(Summarised):
     start: State
     final_errors: float
     debug_first: float
-    columns: dict[str, Any]
+    columns: dict[str, np.ndarray]
 
     def to_pandas(self) -> "pd.DataFrame":
         """One row per item.
@@ -47,20 +54,30 @@ class BacklogPlan(Summarised):
 
     def sprints(self, length: float) -> sprints.Sprints:
         """The plan in sprints. These debug while an item is half built, so they can beat the plan."""
-        c, edges = self.columns, sprints.boundaries(self.start.t, self.T, length)
-        done = np.cumsum(c["build_time"])
-        effort = np.interp(
-            edges, np.ravel([c["start"], c["built"]], "F"), np.ravel([np.append(0, done[:-1]), done], "F")
+        items = self.columns
+        edges = sprints.boundaries(self.start.t, self.T, length)
+
+        # The building effort rises while an item is built, and stays level during the pause after it.
+        effort_after = np.cumsum(items["build_time"])
+        effort_before = np.append(0, effort_after[:-1])
+        corner_times = np.column_stack([items["start"], items["built"]]).ravel()
+        corner_efforts = np.column_stack([effort_before, effort_after]).ravel()
+        effort = np.interp(edges, corner_times, corner_efforts)
+
+        k0, k1, k2, k3, k4, k5 = self.model.k
+        usual_time = build_time(k0, k1, items["modules"] - items["size"], items["size"])
+        slowness = items["build_time"] / usual_time
+
+        def rates(item: int) -> Array:
+            slow, risk = slowness[item], items["risk"][item]
+            return np.array([k0 * slow, k1 * slow, k2 * risk, k3, k4 * risk, k5])
+
+        result = sprints.hold(
+            self.start, edges, effort, item_ends=effort_after, rates=rates, optimal_errors=self.final_errors
         )
-        pace = c["build_time"] / build_time(self.model.k0, self.model.k1, c["modules"] - c["size"], c["size"])
+        return replace(result, n=np.append(result.n[:-1], items["modules"][-1]))
 
-        def rates(i: int) -> Array:
-            return np.multiply(self.model.k, [pace[i], pace[i], c["risk"][i], 1, c["risk"][i], 1])
-
-        result = sprints.hold(self.start, edges, effort, done, rates, self.final_errors)
-        return replace(result, n=np.append(result.n[:-1], c["modules"][-1]))
-
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the timeline, on new axes or on `ax`. Returns the axes."""
         from ..plots import render, views
 
@@ -78,31 +95,35 @@ class BacklogPlan(Summarised):
         return f"The best plan for {len(pauses) - 1} items by T = {self.T:g}", rows
 
 
-def _columns(backlog: Any) -> dict[str, Any]:
+def _columns(backlog: Table) -> dict[str, np.ndarray]:
     """The known columns of a table, validated."""
     import pandas as pd
 
     if isinstance(backlog, str | PathLike):
         raise TypeError("backlog must be a table. Read a file with swdev_lib.read_backlog first.")
-    table, found = pd.DataFrame(backlog), dict[str, Any]()
+    table = pd.DataFrame(backlog)
+    found: dict[str, np.ndarray] = {}
     for header, values in table.items():
         name = "_".join(str(header).lower().split())
         if name in found:
             raise ValueError(f"The backlog has two columns called {name}.")
         if name in COLUMNS:
             found[name] = values.to_numpy(copy=True)
-        elif near := difflib.get_close_matches(name, COLUMNS, 1, 0.75):
+        elif near := difflib.get_close_matches(name, COLUMNS, n=1, cutoff=LIKELY_TYPO):
             warnings.warn(
                 f"The backlog's column {header!r} is ignored. Did you mean {near[0]!r}?", stacklevel=3
             )
     if "size" not in found or table.empty:
         raise ValueError("The backlog needs a column called size, and at least one row.")
-    for name in [name for name in COLUMNS[1:] if name in found]:
-        found[name] = column(name, found[name], "of item", positive=name != "risk")
-    return {"name": np.arange(1, len(table) + 1), "risk": np.ones(len(table))} | found
+    for name in ("size", "risk", "build_time"):
+        if name in found:
+            found[name] = column(name, found[name], "of item", positive=name != "risk")
+    found.setdefault("name", np.arange(1, len(table) + 1))
+    found.setdefault("risk", np.ones(len(table)))
+    return found
 
 
-def solve_backlog(model: Model, backlog: Any, T: float, start: State | None = None) -> BacklogPlan:
+def solve_backlog(model: Model, backlog: Table, T: float, start: State | None = None) -> BacklogPlan:
     """Find the best debugging time after each item of a backlog that is built in the order given.
 
     Parameters
@@ -121,39 +142,69 @@ def solve_backlog(model: Model, backlog: Any, T: float, start: State | None = No
     """
     start = ORIGIN if start is None else start
     check_types(model, start)
-    c, T = _columns(backlog), number("T", T)
+    items = _columns(backlog)
+    T = number("T", T)
     with np.errstate(all="ignore"):
-        modules = start.n + np.cumsum(c["size"])
+        modules = start.n + np.cumsum(items["size"])
         begins = np.append(start.n, modules[:-1])
-        building: Any = c.get("build_time", build_time(model.k0, model.k1, begins, c["size"]))
+        if "build_time" in items:
+            building = items["build_time"]
+        else:
+            building = build_time(model.k0, model.k1, begins, items["size"])
         least_T = start.t + building.sum()
         representable("The building time", least_T)
-        if (spare := slack(T, least_T)) < 0:
+        spare = slack(T, least_T)
+        if spare < 0:
             raise InfeasibleError(T, float(least_T), start.t)
-
-        sizes, levels = c["size"], blocks.log_density(model, begins, c["size"]) + np.log(c["risk"])
-        if start.n:  # the work so far is one more block, at the front
-            sizes, levels = (
-                np.append(start.n, sizes),
-                np.append(np.log(start.m / start.n) - model.k3 * start.n, levels),
-            )
-        filled, items = blocks.fill(model, sizes, levels, spare), slice(int(start.n > 0), None)
-        log_built = np.logaddexp.accumulate(levels + np.log(sizes) - filled.depth) + filled.depth
-        errors_built = np.exp(log_built[items] + model.k3 * modules)
+        levels = blocks.log_density(model, begins, items["size"]) + np.log(items["risk"])
+        pauses = _best_pauses(model, start, items["size"], levels, spare)
+        errors_built = np.exp(pauses.log_unbred + model.k3 * modules)
     representable("The number of errors", errors_built)
 
-    debug_first, debug_time = float(filled.debug_time[0]) if start.n else 0.0, filled.debug_time[items]
-    ends = np.minimum(start.t + debug_first + np.cumsum(building + debug_time), T)
+    first_start = start.t + pauses.debug_first
+    ends = np.minimum(first_start + np.cumsum(building + pauses.debug_time), T)
     ends[-1] = T
-    errors = errors_built * np.exp(-model.k5 * debug_time / modules)
-    columns = {name: c[name] for name in COLUMNS[:3]} | {
+    errors = errors_built * np.exp(-model.k5 * pauses.debug_time / modules)  # (A.9)
+    columns = {
+        "name": items["name"],
+        "size": items["size"],
+        "risk": items["risk"],
         "build_time": building,
-        "debug_time": debug_time,
-        "start": np.append(start.t + debug_first, ends[:-1]),
-        "built": ends - debug_time,
+        "debug_time": pauses.debug_time,
+        "start": np.append(first_start, ends[:-1]),
+        "built": ends - pauses.debug_time,
         "end": ends,
         "modules": modules,
         "errors_built": errors_built,
         "errors": errors,
     }
-    return BacklogPlan(model, T, start, float(errors[-1]), debug_first, columns)
+    return BacklogPlan(
+        model=model,
+        T=T,
+        start=start,
+        final_errors=float(errors[-1]),
+        debug_first=pauses.debug_first,
+        columns=columns,
+    )
+
+
+class _Pauses(NamedTuple):
+    debug_first: float  # before the first item
+    debug_time: Array  # after each item
+    log_unbred: Array  # ln(m exp(-k3 n)) as each item is finished, before its pause
+
+
+def _best_pauses(model: Model, start: State, sizes: Array, levels: Array, spare: float) -> _Pauses:
+    """Share the `spare` time among items whose `log_density` is `levels`."""
+    if start.n > 0:  # the work so far is one more block, at the front
+        sizes = np.append(start.n, sizes)
+        levels = np.append(np.log(start.m / start.n) - model.k3 * start.n, levels)
+    filled = blocks.fill(model, sizes, levels, spare)
+
+    # Add up what each block leaves at the deadline, then undo the debugging that is still to come.
+    log_left = levels + np.log(sizes) - filled.depth
+    log_unbred = np.logaddexp.accumulate(log_left) + filled.depth
+    if start.n > 0:
+        first = float(filled.debug_time[0])
+        return _Pauses(debug_first=first, debug_time=filled.debug_time[1:], log_unbred=log_unbred[1:])
+    return _Pauses(debug_first=0.0, debug_time=filled.debug_time, log_unbred=log_unbred)

@@ -12,11 +12,17 @@ class Summarised:
 
     def __repr__(self) -> str:
         heading, rows = self.summary()
-        width = max(map(len, rows))
-        return "\n".join([heading, *(f"  {name:<{width}}  {value}" for name, value in rows.items())])
+        width = max(len(name) for name in rows)
+        lines = [heading]
+        for name, value in rows.items():
+            lines.append(f"  {name.ljust(width)}  {value}")
+        return "\n".join(lines)
 
     def _repr_html_(self) -> str:
         heading, rows = self.summary()
-        cell = '<td style="text-align:left">{}</td>'.format
-        body = "".join(f"<tr>{cell(escape(name))}{cell(escape(value))}</tr>" for name, value in rows.items())
+        body = "".join(f"<tr>{_cell(name)}{_cell(value)}</tr>" for name, value in rows.items())
         return f"<p><b>{escape(heading)}</b></p><table>{body}</table>"
+
+
+def _cell(text: str) -> str:
+    return f'<td style="text-align:left">{escape(text)}</td>'

@@ -11,7 +11,15 @@ import numpy as np
 from .validation import ConvergenceError
 
 Values: TypeAlias = Any
-"""A NumPy float, or an array of them."""
+"""A NumPy float, or an array of them. A union of the two would need a cast in every formula."""
+
+SETTLED = 1e-8
+"""Newton's method doubles the correct digits, so a last step below this share leaves only rounding."""
+
+
+def scalar_or_array(array: np.ndarray) -> Values:
+    """An array with no axes as a NumPy scalar, and any other array as it is."""
+    return array[()]
 
 
 def where(condition: Values, yes: Values, no: Values) -> Values:
@@ -29,15 +37,15 @@ def patch(default: Values, condition: Values, function: Callable[..., Values], *
     if not isinstance(condition, np.ndarray):
         return function(*args) if condition else default
     index = condition.ravel().nonzero()[0]
-    if index.size == condition.size:
-        return function(*args) if index.size else default
     if index.size == 0:
         return default
+    if index.size == condition.size:
+        return function(*args)
+    # The indices are in range, and mode="clip" saves the time of checking that.
+    chosen = [arg.take(index, mode="clip") if isinstance(arg, np.ndarray) else arg for arg in args]
     result = np.empty(condition.shape)
     result[...] = default
-    result.ravel()[index] = function(
-        *(a.take(index, mode="clip") if isinstance(a, np.ndarray) else a for a in args)
-    )
+    result.ravel()[index] = function(*chosen)
     return result
 
 
@@ -51,11 +59,13 @@ def polynomial(coefficients: Sequence[float], x: Values) -> Values:
 
 
 def converge(step: Callable[..., Values], x: Values, *args: Values, tries: int = 200) -> Values:
-    """Iterate a Newton `step(x, *args)` on positive `x`, each element until it settles.
-
-    Newton's method doubles the correct digits, so a last step below 1e-8 leaves only rounding.
-    """
+    """Iterate a Newton `step(x, *args)` on positive `x`, each element until it settles."""
     if tries == 0:
         raise ConvergenceError("Newton's method did not converge: the parameters span too many magnitudes.")
     new = step(x, *args)
-    return patch(new, abs(new - x) > 1e-8 * new, lambda *a: converge(step, *a, tries=tries - 1), new, *args)
+    unsettled = abs(new - x) > SETTLED * new
+
+    def go_on(x: Values, *args: Values) -> Values:
+        return converge(step, x, *args, tries=tries - 1)
+
+    return patch(new, unsettled, go_on, new, *args)

@@ -7,6 +7,10 @@ from .elementwise import Values
 from .model import Model, check_types
 from .validation import number, numbers, representable
 
+LAPLACE_RATE = 1e5
+LAPLACE_TERM = 1e-5
+"""Above that rate, and with a first correction below this, the terms that `_kummer` omits are rounding."""
+
 
 def fixed_policy_errors(model: Model, N: float, u0: Values) -> Values:
     """The errors left when the share `u0` builds until N modules are done, at time B(N) / u0.
@@ -20,10 +24,12 @@ def fixed_policy_errors(model: Model, N: float, u0: Values) -> Values:
     2887.467
     """
     check_types(model)
-    N, u0 = number("N", N, positive=True), numbers("u0", u0, positive=True, at_most=1)
+    N = number("N", N, positive=True)
+    u0 = numbers("u0", u0, positive=True, at_most=1)
     with np.errstate(all="ignore"):
         a, b = exponents(model, u0)
-        own, inherited = (_kummer(b + j, a * N) for j in (1, 2))
+        own = _kummer(b + 1, a * N)
+        inherited = _kummer(b + 2, a * N)
         errors = N * (model.k2 * own + model.k4 * N * inherited)
     representable("The final number of errors", errors)
     return errors if u0.ndim else float(errors)
@@ -41,7 +47,11 @@ def _kummer(p: Values, z: Values) -> Values:
     SciPy's series is slow or fails once p - z is huge. There Laplace's expansion is exact to rounding.
     """
     rate = p - z
-    x = z / rate / rate
-    laplace = (rate > 1e5) & (abs(x) < 1e-5)
-    series = scipy.special.hyp1f1(1, np.where(laplace, 1, p) + 1, np.where(laplace, 0, z)) / p
-    return np.where(laplace, (1 - x + x / rate + 3 * x * x) / rate, series)
+    term = z / rate / rate
+    use_laplace = (rate > LAPLACE_RATE) & (abs(term) < LAPLACE_TERM)
+    laplace = (1 - term + term / rate + 3 * term * term) / rate
+    # Where the series is not wanted, it gets arguments that cost nothing.
+    easy_p = np.where(use_laplace, 1, p)
+    easy_z = np.where(use_laplace, 0, z)
+    series = scipy.special.hyp1f1(1, easy_p + 1, easy_z) / p
+    return np.where(use_laplace, laplace, series)

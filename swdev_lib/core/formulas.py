@@ -13,8 +13,20 @@ from numpy.polynomial import Chebyshev, Polynomial
 
 from .elementwise import Values, converge, patch, polynomial, where
 
-_PHI3 = [1 / factorial(j + 3) for j in reversed(range(24))]
-_LOG_TAIL = [(-1) ** j / (j + 3) for j in reversed(range(11))]
+# Near zero the direct formulas cancel, and Taylor series take over. Each has the terms that it needs to be
+# exact to rounding, highest power first.
+_PHI3 = [1 / factorial(j + 3) for j in reversed(range(24))]  # (phi2(z) - 1/2) / z, for z up to 2
+_PHI3_NEAR_ZERO = _PHI3[-8:]
+_SMALL_Z = 0.05
+_LOG_TAIL = [(-1) ** j / (j + 3) for j in reversed(range(11))]  # R(v) / v^2, for the R of `Arc`
+_SMALL_V = 0.04
+
+_ALMOST_ZERO = 1e-300  # stands in for zero, so that a quotient gives its limit
+_NEAR_TIE = 1e-4  # a difference below this share of its terms has lost four digits
+_TIE = 4e-16  # and one below this share is only the rounding of the inputs
+_SPLITTER = 2**27 + 1  # cuts the 53 bits of a float in two
+_ROOT_PASSES = 30  # each gains about a digit
+_ROOT_DEGREE = 12  # enough to interpolate to rounding error
 
 
 def build_time(k0: Values, k1: Values, n: Values, y: Values) -> Values:
@@ -31,14 +43,20 @@ def modules_built(k0: Values, k1: Values, n: Values, effort: Values) -> Values:
 def phi2(z: Values) -> Values:
     """(exp(z) - 1 - z) / z^2, which is 1/2 at zero."""
     direct = (np.expm1(z) - z) / z / z
-    return patch(direct, abs(z) < 0.05, lambda z: 0.5 + z * polynomial(_PHI3[-8:], z), z)
+    return patch(direct, abs(z) < _SMALL_Z, _phi2_series, z)
+
+
+def _phi2_series(z: Values) -> Values:
+    return 0.5 + z * polynomial(_PHI3_NEAR_ZERO, z)
 
 
 def mean_injection(c: Values, k3: Values, k4: Values, y: Values) -> Values:
     """The mean of (c + k4 s) exp(-k3 s) over 0 <= s <= y: new errors per module, before they breed."""
-    z = np.minimum(-k3 * y, -1e-300)  # which gives the limits at zero
-    flat = np.expm1(z) / z
-    ramp = patch((np.exp(z) - flat) / z, (z > -0.05) & (y > 0), lambda flat, z: flat - phi2(z), flat, z)
+    z = np.minimum(-k3 * y, -_ALMOST_ZERO)
+    flat = np.expm1(z) / z  # the mean of exp(-k3 s)
+    ramp = (np.exp(z) - flat) / z  # the mean of (s / y) exp(-k3 s)
+    cancels = (z > -_SMALL_Z) & (y > 0)
+    ramp = patch(ramp, cancels, lambda flat, z: flat - phi2(z), flat, z)
     return c * flat + k4 * y * ramp
 
 
@@ -52,30 +70,36 @@ def margin(k2: Values, k3: Values, k4: Values) -> Values:
 
     A near tie keeps its digits by Dekker's exact product. A tie up to rounding is zero.
     """
-
-    def halves(x: Values) -> tuple[Values, Values]:
-        high = 134217729 * x - (134217729 * x - x)
-        return high, x - high
-
-    def exact(k2: Values, k3: Values, k4: Values) -> Values:
-        (a, b), (c, d), product = halves(k2), halves(k3), k2 * k3
-        result = (k4 - product) - (a * c - product + a * d + b * c + b * d)
-        return where(abs(result) > 4e-16 * k4, result, 0 * k4)
-
     rough = k4 - k2 * k3
-    return patch(rough, abs(rough) < 1e-4 * k4, exact, k2, k3, k4)
+    return patch(rough, abs(rough) < _NEAR_TIE * k4, _exact_margin, k2, k3, k4)
+
+
+def _halves(x: Values) -> tuple[Values, Values]:
+    """Two floats that add up to x, each so short that their products are exact."""
+    high = _SPLITTER * x - (_SPLITTER * x - x)
+    return high, x - high
+
+
+def _exact_margin(k2: Values, k3: Values, k4: Values) -> Values:
+    high2, low2 = _halves(k2)
+    high3, low3 = _halves(k3)
+    product = k2 * k3
+    rounded_away = high2 * high3 - product + high2 * low3 + low2 * high3 + low2 * low3
+    result = (k4 - product) - rounded_away
+    return where(abs(result) > _TIE * k4, result, 0 * k4)
 
 
 def _root_over_v(v: Values) -> Values:
     """z / v, where z solves ln(2 phi2(z)) = v. Each pass shrinks the error about tenfold."""
     z = 3 * v
-    for _ in range(30):
+    for _ in range(_ROOT_PASSES):
         z = z * v / np.log1p(2 * z * polynomial(_PHI3, z))
     return z / v
 
 
 # The root is a smooth function of one bounded variable, so it is interpolated once, to rounding error.
-_ROOT = Chebyshev.interpolate(_root_over_v, 12, [0, log(2)]).convert(kind=Polynomial).coef[::-1].tolist()
+_ROOT_FIT = Chebyshev.interpolate(_root_over_v, _ROOT_DEGREE, domain=[0, log(2)])
+_ROOT = _ROOT_FIT.convert(kind=Polynomial).coef[::-1].tolist()
 
 
 def threshold(k2: Values, k3: Values, k4: Values) -> Values:
@@ -85,7 +109,8 @@ def threshold(k2: Values, k3: Values, k4: Values) -> Values:
     """
     ahead = margin(k2, k3, k4)
     v = np.log1p(np.fmax(ahead / (k4 + k2 * k3), 0.0))
-    return patch(v * polynomial(_ROOT, v) / k3, k3 == 0, lambda: np.float64(np.inf))
+    N0 = v * polynomial(_ROOT, v) / k3
+    return patch(N0, k3 == 0, lambda: np.float64(np.inf))
 
 
 def concurrent_rate(k2: Values, k3: Values, k4: Values, n: Values) -> Values:
@@ -107,30 +132,38 @@ class Arc(NamedTuple):
     @classmethod
     def debugging(cls, k2: Values, k3: Values, k4: Values, n: Values) -> "Arc":
         """The arc from size `n`, counting debugging time only."""
-        c, rate = k2 + k4 * n, concurrent_rate(k2, k3, k4, n)
+        c = k2 + k4 * n
+        rate = concurrent_rate(k2, k3, k4, n)
         b = k4 / c
-        return cls(rate * n, 0.5 * (rate + n * b * b), k2 / c, b)
+        return cls(linear=rate * n, quadratic=0.5 * (rate + n * b * b), weight=k2 / c, b=b)
 
     def cost(self, y: Values) -> Values:
         """What `y` modules cost."""
         v = self.b * y
-        tail = patch(np.log1p(v) / v - 1 + 0.5 * v, v < 0.04, lambda v: v * v * polynomial(_LOG_TAIL, v), v)
+        tail = np.log1p(v) / v - 1 + 0.5 * v
+        tail = patch(tail, v < _SMALL_V, lambda v: v * v * polynomial(_LOG_TAIL, v), v)
         return y * (self.linear + self.quadratic * y + self.weight * tail)
 
     def reach(self, budget: Values, limit: Values) -> Values:
         """The inverse of `cost`: the modules that `budget` pays for, known to be at most `limit`."""
-        return patch(0 * budget, budget > 0, _reach, budget, limit, *self)
+        linear, quadratic, weight, b = self
+        return patch(0 * budget, budget > 0, _reach, budget, limit, linear, quadratic, weight, b)
 
 
-def _reach(budget: Values, limit: Values, *terms: Values) -> Values:
-    linear, quadratic, weight, b = terms
+def _reach(
+    budget: Values, limit: Values, linear: Values, quadratic: Values, weight: Values, b: Values
+) -> Values:
+    """Newton's method, from the root of a quadratic that is close to the cost."""
     guess = 2 * budget / (linear + np.sqrt(linear * linear + (4 * quadratic + weight * b) * budget))
-    return np.minimum(converge(_reach_step, np.minimum(guess, limit), budget, *terms), limit)
+    y = converge(_reach_step, np.minimum(guess, limit), budget, linear, quadratic, weight, b)
+    return np.minimum(y, limit)
 
 
-def _reach_step(y: Values, budget: Values, *terms: Values) -> Values:
+def _reach_step(
+    y: Values, budget: Values, linear: Values, quadratic: Values, weight: Values, b: Values
+) -> Values:
     """A Newton step in log-log axes, where the cost is nearly straight, with a slope from 1 to 3."""
-    arc = Arc(*terms)
-    cost, v = arc.cost(y), arc.b * y
-    slope = arc.linear + 2 * arc.quadratic * y + arc.weight * v * v / (1 + v)
+    cost = Arc(linear, quadratic, weight, b).cost(y)
+    v = b * y
+    slope = linear + 2 * quadratic * y + weight * v * v / (1 + v)
     return y * np.exp(np.log(budget / cost) * cost / (y * slope))

@@ -2,12 +2,11 @@
 
 import dataclasses
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from . import formulas
-from .elementwise import Values
+from .elementwise import Values, scalar_or_array
 from .validation import number, numbers, representable
 
 MEANINGS = {
@@ -56,6 +55,7 @@ class Model:
     k5: float = 1.5
 
     def __post_init__(self) -> None:
+        # A frozen dataclass can store the checked values only through object.__setattr__.
         for name, value in self.to_dict().items():
             object.__setattr__(self, name, number(name, value, positive=name in POSITIVE))
         if self.k2 + self.k4 == 0:
@@ -70,15 +70,16 @@ class Model:
         return dataclasses.replace(self, **changes)
 
     @property
-    def k(self) -> tuple[Any, ...]:
+    def k(self) -> tuple[np.float64, ...]:
         """k0 to k5 as NumPy scalars, which overflow to infinity where Python's floats would raise."""
         return tuple(map(np.float64, vars(self).values()))
 
     @property
     def N0(self) -> float:
         """The size that divides small projects from large ones: the positive root of (A.24)."""
+        _, _, k2, k3, k4, _ = self.k
         with np.errstate(all="ignore"):
-            return float(formulas.threshold(*self.k[2:5]))
+            return float(formulas.threshold(k2, k3, k4))
 
     def build_time(self, n: Values) -> Values:
         """B(n), the effort that building `n` modules takes, (A.10a)."""
@@ -87,8 +88,9 @@ class Model:
 
     def errors_without_debugging(self, n: Values) -> Values:
         """The errors in `n` modules that nobody has debugged, (A.4)."""
+        sizes = scalar_or_array(numbers("n", n))
         with np.errstate(all="ignore"):
-            log_m = formulas.log_errors_after_building(self.k2, self.k3, self.k4, 0.0, numbers("n", n)[()])
+            log_m = formulas.log_errors_after_building(self.k2, self.k3, self.k4, m=0.0, y=sizes)
             return _result("The number of errors", np.exp(log_m))
 
     def singular_errors(self, n: Values) -> Values:

@@ -56,16 +56,28 @@ class Path:
 def _states(model: Model, phase: Phase, t: Array) -> tuple[Array, Array, Array]:
     """n, m and u at the times `t` within one phase."""
     k0, k1, k2, k3, k4, k5 = model.k
-    n0, length, elapsed = phase.n_start, phase.n_end - phase.n_start, t - phase.start
+    n0 = phase.n_start
+    modules = phase.n_end - n0
+    elapsed = t - phase.start
     if phase.kind == "debug":
-        return np.full_like(t, n0), phase.m_start * np.exp(-k5 * elapsed / n0), np.zeros_like(t)  # (A.9)
+        m = phase.m_start * np.exp(-k5 * elapsed / n0)  # (A.9)
+        return np.full_like(t, n0), m, np.zeros_like(t)
+
     if phase.kind == "build":
-        y = np.where(t < phase.end, np.minimum(formulas.modules_built(k0, k1, n0, elapsed), length), length)
+        y = np.minimum(formulas.modules_built(k0, k1, n0, elapsed), modules)
+        y = np.where(t < phase.end, y, modules)
         m = np.exp(formulas.log_errors_after_building(k2 + k4 * n0, k3, k4, phase.m_start, y))
         return np.minimum(n0 + y, phase.n_end), m, np.ones_like(t)
-    arc = formulas.Arc.debugging(k2, k3, k4, np.float64(n0))
-    arc = arc._replace(linear=arc.linear + k5 * (k0 + k1 * n0), quadratic=arc.quadratic + k5 * k1 / 2)
-    n = np.where(t < phase.end, np.minimum(n0 + arc.reach(k5 * elapsed, length), phase.n_end), phase.n_end)
+
+    debugging = formulas.Arc.debugging(k2, k3, k4, np.float64(n0))
+    with_building = formulas.Arc(
+        linear=debugging.linear + k5 * (k0 + k1 * n0),
+        quadratic=debugging.quadratic + k5 * k1 / 2,
+        weight=debugging.weight,
+        b=debugging.b,
+    )
+    n = np.minimum(n0 + with_building.reach(k5 * elapsed, modules), phase.n_end)
+    n = np.where(t < phase.end, n, phase.n_end)
     u = 1 / (1 + n * formulas.concurrent_rate(k2, k3, k4, n) / (k5 * (k0 + k1 * n)))  # (A.8)
     return n, model.singular_errors(n), u
 
@@ -86,33 +98,53 @@ def _switch_time(model: Model, phases: Sequence[Phase], index: int) -> float:
     """
     phase = phases[index]
     if len(phases) > 1:
-        return phase.start if index else phase.end
+        return phase.start if index > 0 else phase.end
     wait = phase.n_end / model.k5 * np.log(np.float64(phase.m_start) / model.singular_errors(phase.n_end))
     return float(np.clip(phase.start + wait, phase.start, phase.end))
 
 
+def _within_phase(
+    model: Model, phases: Sequence[Phase], index: int, H: float, later: float, t: Array
+) -> Path:
+    """The path at the times `t` in one phase, at whose end ln(-lambda2) is `later`."""
+    k0, k1, k2, k3, k4, k5 = model.k
+    phase = phases[index]
+    n, m, u = _states(model, phase, t)
+    pace = k0 + k1 * n
+    c = k2 + k4 * n
+    lambda2 = -np.exp(later + _log_growth(model, phase, t, n))
+    if phase.kind == "debug":
+        switch = _switch_time(model, phases, index)
+        at_switch = -np.exp(later + _log_growth(model, phase, switch, n))
+        lambda1 = H * (pace + k3 * n / k5 + (t - switch) / n) - at_switch * c  # (A.21)
+        H_u = (H * (t - switch) / n + (lambda2 - at_switch) * c) / pace
+    else:
+        lambda1 = H * pace - lambda2 * (c + k3 * m)  # (A.18) and (A.20)
+        if phase.kind == "build":
+            density = np.where(n > 0, m / n, k2)
+            H_u = H + lambda2 * k5 * density
+        else:
+            H_u = np.zeros_like(t)
+    return Path(t=t, n=n, m=m, u=u, lambda1=lambda1, lambda2=lambda2, H_u=H_u, H=H)
+
+
 def evaluate(model: Model, phases: Sequence[Phase], H: float, times: Array) -> Path:
     """The path at `times`, which lie within the phases. A switching time belongs to the later phase."""
-    k0, k1, k2, k3, k4, k5 = model.k
-    owner = np.searchsorted([phase.start for phase in phases[1:]], times.ravel(), side="right")
-    columns = np.empty((6, times.size))
+    switches = [phase.start for phase in phases[1:]]
+    phase_of_time = np.searchsorted(switches, times, side="right")
+    columns = {name: np.empty(times.shape) for name in ("n", "m", "u", "lambda1", "lambda2", "H_u")}
     later = 0.0  # ln(-lambda2) at the end of the phase in hand
     with np.errstate(all="ignore"):
-        for index, phase in reversed(list(enumerate(phases))):
-            t = times.ravel()[owner == index]
-            n, m, u = _states(model, phase, t)
-            pace, c = k0 + k1 * n, k2 + k4 * n
-            lambda2 = -np.exp(later + _log_growth(model, phase, t, n))
-            if phase.kind == "debug":
-                switch = _switch_time(model, phases, index)
-                at_switch = -np.exp(later + _log_growth(model, phase, switch, n))
-                lambda1 = H * (pace + k3 * n / k5 + (t - switch) / n) - at_switch * c  # (A.21)
-                H_u = (H * (t - switch) / n + (lambda2 - at_switch) * c) / pace
-            else:
-                lambda1 = H * pace - lambda2 * (c + k3 * m)  # (A.18) and (A.20)
-                H_u = H + lambda2 * k5 * np.where(n > 0, m / n, k2) if phase.kind == "build" else 0 * t
-            columns[:, owner == index] = n, m, u, lambda1, lambda2, H_u
+        for index in reversed(range(len(phases))):
+            phase = phases[index]
+            inside = phase_of_time == index
+            part = _within_phase(model, phases, index, H, later, np.asarray(times)[inside])
+            for name, values in columns.items():
+                values[inside] = getattr(part, name)
             later += _log_growth(model, phase, phase.start, phase.n_start)
-    representable("An adjoint on this path", columns)
-    fields = (times, *columns.reshape(6, *times.shape), np.full(times.shape, H))
-    return Path(*(field if times.ndim else float(field) for field in fields))
+    representable("An adjoint on this path", list(columns.values()))
+    columns["t"] = times
+    columns["H"] = np.full(times.shape, H)
+    if times.ndim == 0:
+        return Path(**{name: float(value) for name, value in columns.items()})
+    return Path(**columns)

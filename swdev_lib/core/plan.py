@@ -1,14 +1,16 @@
 """`solve`, and the plan that it returns."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import sprints
 from .display import Summarised
-from .elementwise import Values
+from .elementwise import Values, scalar_or_array
 from .formulas import build_time, log_errors_after_building
 from .model import ORIGIN, Model, State, check_types
 from .path import Kind, Path, Phase, evaluate
@@ -17,6 +19,13 @@ from .validation import Array, InfeasibleError, number, numbers, representable
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
+
+Panels: TypeAlias = "Axes | Sequence[Axes] | np.ndarray"
+"""One matplotlib axes, or several."""
+
+NO_TIME = 1e-14
+"""A stage shorter than this share of the time so far is only rounding, and makes no phase."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,7 +71,8 @@ class Plan(Summarised):
 
     def at(self, t: ArrayLike) -> Path:
         """States, control and adjoints at a time or an array of times."""
-        times, margin = numbers("t", t), ROUNDING * self.T
+        times = numbers("t", t)
+        margin = ROUNDING * self.T
         if np.any(times < self.start.t - margin) or np.any(times > self.T + margin):
             raise ValueError(f"t must lie within the plan, from {self.start.t:g} to {self.T:g}.")
         return evaluate(self.model, self.phases, self.time_value, np.clip(times, self.start.t, self.T))
@@ -70,13 +80,16 @@ class Plan(Summarised):
     def state(self, t: float) -> State:
         """Where the project stands at time `t`, as a `start` to replan from."""
         path = self.at(t)
-        return State(path.t, path.n, path.m)
+        return State(t=path.t, n=path.n, m=path.m)
 
     def times(self, points: int = 60) -> Array:
         """Times to draw: `points` in each phase, with both sides of every switch."""
-        spans = [(p.start, max(p.start, p.end * (1 - ROUNDING))) for p in self.phases[:-1]]
-        spans.append((self.phases[-1].start, self.T))
-        return np.concatenate([np.linspace(start, end, points) for start, end in spans])
+        pieces = []
+        for phase in self.phases[:-1]:
+            just_before_end = max(phase.start, phase.end * (1 - ROUNDING))
+            pieces.append(np.linspace(phase.start, just_before_end, points))
+        pieces.append(np.linspace(self.phases[-1].start, self.T, points))
+        return np.concatenate(pieces)
 
     def sprints(self, length: float) -> sprints.Sprints:
         """The plan in sprints of the given length, with one share of effort in each."""
@@ -84,16 +97,21 @@ class Plan(Summarised):
         sizes = self.at(edges).n
         effort = build_time(self.model.k0, self.model.k1, self.start.n, sizes - self.start.n)
         rates = np.array(self.model.k)
-        return replace(
-            sprints.hold(self.start, edges, effort, effort[-1:], lambda _: rates, self.final_errors),
-            n=sizes[1:],
+        result = sprints.hold(
+            self.start,
+            edges,
+            effort,
+            item_ends=effort[-1:],  # the whole project is one item
+            rates=lambda item: rates,
+            optimal_errors=self.final_errors,
         )
+        return replace(result, n=sizes[1:])
 
     def to_pandas(self, t: ArrayLike | None = None) -> "pd.DataFrame":
         """The path as a table, at the times `t` or throughout."""
         return self.at(self.times() if t is None else t).to_pandas()
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: "Panels | None" = None) -> Panels:
         """Draw u, n and m over time, on new axes or on the three in `ax`. Returns the axes."""
         from ..plots import render, views
 
@@ -106,8 +124,11 @@ class Plan(Summarised):
             "time value H": f"{self.time_value:.4g}",
         }
         marks = {"N0": self.N0, "T1": self.T1, "T0": self.T0, "N2": self.N2, "T2": self.T2}
-        rows |= {name: f"{value:.4g}" for name, value in marks.items() if value is not None}
-        rows |= {f"{i}. {p.kind}": f"t = {p.start:.4g} to {p.end:.4g}" for i, p in enumerate(self.phases, 1)}
+        for name, value in marks.items():
+            if value is not None:
+                rows[name] = f"{value:.4g}"
+        for position, phase in enumerate(self.phases, start=1):
+            rows[f"{position}. {phase.kind}"] = f"t = {phase.start:.4g} to {phase.end:.4g}"
         return f"The best plan for N = {self.N:g} modules by T = {self.T:g}", rows
 
 
@@ -138,28 +159,44 @@ def solve(model: Model, N: float, T: float, start: State | None = None) -> Plan:
     """
     start = ORIGIN if start is None else start
     check_types(model, start)
-    N, T = number("N", N, positive=True), number("T", T)
+    N = number("N", N, positive=True)
+    T = number("T", T)
     if start.n > N * (1 + ROUNDING):
         raise ValueError(f"The start has more modules (n = {start.n:g}) than the project (N = {N:g}).")
     if start.n > N:
         start = replace(start, n=N)
-    with np.errstate(all="ignore"):
-        raw = optimum(model.k, *map(np.float64, (N, T, start.t, start.n, start.m)))
-    s, regime = Solution(*map(float, raw)), REGIMES[raw.regime]
-    representable("The building time", s.least_T)
+    best = optimum_of_one(model, N, T, start)
+    regime = REGIMES[int(best.regime)]
+    representable("The building time", best.least_T)
     if regime == "infeasible" or start.t > T:
-        raise InfeasibleError(T, s.least_T, start.t)
-    representable("The final number of errors, or its rate of change with T,", s.final_errors, s.time_value)
-    representable("The switching time T0", s.T0)
-    tight = regime == "tight"
-    return Plan(
-        *(model, N, T, start, regime, s.final_errors, s.time_value, s.N0),
-        T1=None if s.cut_short else s.T1,
-        T0=None if regime == "small" else s.T0,
-        N2=s.N2 if tight else None,
-        T2=s.T2 if tight else None,
-        phases=_phases(model, N, T, start, s),
+        raise InfeasibleError(T, best.least_T, start.t)
+    representable(
+        "The final number of errors, or its rate of change with T,", best.final_errors, best.time_value
     )
+    representable("The switching time T0", best.T0)
+    return Plan(
+        model=model,
+        N=N,
+        T=T,
+        start=start,
+        regime=regime,
+        final_errors=best.final_errors,
+        time_value=best.time_value,
+        N0=best.N0,
+        T1=None if best.cut_short else best.T1,
+        T0=None if regime == "small" else best.T0,
+        N2=best.N2 if regime == "tight" else None,
+        T2=best.T2 if regime == "tight" else None,
+        phases=_phases(_stages(model, N, start, best), N, T, start),
+    )
+
+
+def optimum_of_one(model: Model, N: float, T: float, start: State) -> Solution:
+    """The solver's answer to one problem, unchecked, as Python floats."""
+    scalar = np.float64  # which overflows to infinity where a Python float would raise
+    with np.errstate(all="ignore"):
+        solution = optimum(model.k, scalar(N), scalar(T), scalar(start.t), scalar(start.n), scalar(start.m))
+    return Solution._make(map(float, solution))
 
 
 def debug_threshold(model: Model, N: float, n: ArrayLike) -> Values:
@@ -175,37 +212,87 @@ def debug_threshold(model: Model, N: float, n: ArrayLike) -> Values:
     """
     check_types(model)
     N = number("N", N, positive=True)
-    sizes = numbers("n", n, at_most=N)[()]
+    sizes = scalar_or_array(numbers("n", n, at_most=N))
+    _, _, k2, k3, k4, _ = model.k
     with np.errstate(all="ignore"):
-        errors = sizes * next_block(model.k[2], model.k[3], model.k[4], N, sizes)[1]
+        _, density = next_block(k2, k3, k4, N, sizes)
+        errors = sizes * density
     return errors if np.ndim(errors) else float(errors)
 
 
-def _phases(model: Model, N: float, T: float, start: State, s: Solution) -> tuple[Phase, ...]:
-    """Turn the solver's five stages into phases: drop the empty ones and join neighbours of one kind."""
-    k0, k1, k2, k3, k4, k5 = model.k
-    n, (N1, N2) = start.n, (N, N) if s.cut_short else (s.N1, max(s.N1, s.N2))
-    with np.errstate(all="ignore"):
-        m = start.m * np.exp(-s.first / n) if s.first else start.m
-        m1, m2 = (k2 + k4 * N1) * N1, (k2 + k4 * N2) * N2
-        built = m2 if N1 < N else np.exp(log_errors_after_building(k2 + k4 * n, k3, k4, m, N - n))
-    stages: list[tuple[Kind, float, float, float, float]] = [
-        ("debug", s.first / k5, n, n, start.m),
-        ("build", build_time(k0, k1, n, N1 - n), n, N1, m),
-        ("concurrent", build_time(k0, k1, N1, N2 - N1) + s.middle / k5, N1, N2, m1),
-        ("build", build_time(k0, k1, N2, N - N2), N2, N, m2),
-        ("debug", s.last / k5, N, N, built),
+@dataclass(slots=True)
+class _Stage:
+    """A phase that has a duration, perhaps zero, but no place on the clock yet."""
+
+    kind: Kind
+    duration: float
+    n_start: float
+    n_end: float
+    m_start: float
+
+
+def _stages(model: Model, N: float, start: State, best: Solution) -> list[_Stage]:
+    """The solver's five stages."""
+    k0, k1, k2, k3, k4, k5 = model.k0, model.k1, model.k2, model.k3, model.k4, model.k5
+    n = start.n
+    if best.cut_short:
+        N1 = N2 = N
+    else:
+        N1 = best.N1
+        N2 = max(N1, best.N2)
+
+    m = start.m  # the errors after the first stage
+    if best.first > 0:
+        m *= math.exp(-best.first / n)  # (A.9)
+    m1 = (k2 + k4 * N1) * N1  # (A.6)
+    m2 = (k2 + k4 * N2) * N2
+    if N1 < N:
+        m_built = m2
+    else:
+        with np.errstate(all="ignore"):
+            m_built = float(np.exp(log_errors_after_building(k2 + k4 * n, k3, k4, m, N - n)))
+
+    on_arc = build_time(k0, k1, N1, N2 - N1) + best.middle / k5
+    return [
+        _Stage("debug", duration=best.first / k5, n_start=n, n_end=n, m_start=start.m),
+        _Stage("build", duration=build_time(k0, k1, n, N1 - n), n_start=n, n_end=N1, m_start=m),
+        _Stage("concurrent", duration=on_arc, n_start=N1, n_end=N2, m_start=m1),
+        _Stage("build", duration=build_time(k0, k1, N2, N - N2), n_start=N2, n_end=N, m_start=m2),
+        _Stage("debug", duration=best.last / k5, n_start=N, n_end=N, m_start=m_built),
     ]
-    rows: list[list[Any]] = []
-    clock = start.t
-    for kind, duration, n_start, n_end, m_start in stages:
-        if duration > 1e-14 * clock:
-            end = float(clock + duration)
-            if rows and rows[-1][0] == kind:
-                rows[-1][2], rows[-1][4] = end, n_end
+
+
+def _without_gaps(stages: list[_Stage], clock: float) -> list[_Stage]:
+    """Drop the empty stages, and join neighbours of one kind. The first begins at the time `clock`."""
+    kept: list[_Stage] = []
+    for stage in stages:
+        if stage.duration > NO_TIME * clock:
+            clock += stage.duration
+            if kept and kept[-1].kind == stage.kind:
+                kept[-1].duration += stage.duration
+                kept[-1].n_end = stage.n_end
             else:
-                rows.append([kind, clock, end, n_start, n_end, float(m_start)])
-            clock = end
-    rows = rows or [["debug", T, T, N, N, start.m]]
-    rows[-1][2], rows[-1][4] = T, N
-    return tuple(Phase(*row) for row in rows)
+                kept.append(stage)
+    return kept
+
+
+def _phases(stages: list[_Stage], N: float, T: float, start: State) -> tuple[Phase, ...]:
+    """Put the stages on the clock, so that the last ends exactly at time T and size N."""
+    stages = _without_gaps(stages, start.t)
+    if not stages:
+        return (Phase("debug", start=T, end=T, n_start=N, n_end=N, m_start=start.m),)
+    phases = []
+    clock = start.t
+    for stage in stages:
+        is_last = stage is stages[-1]
+        phase = Phase(
+            kind=stage.kind,
+            start=clock,
+            end=T if is_last else clock + stage.duration,
+            n_start=stage.n_start,
+            n_end=N if is_last else stage.n_end,
+            m_start=stage.m_start,
+        )
+        phases.append(phase)
+        clock = phase.end
+    return tuple(phases)

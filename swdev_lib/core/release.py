@@ -2,18 +2,36 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from .display import Summarised
 from .model import ORIGIN, Model, State, check_types
-from .plan import Plan, solve
-from .solver import optimum, slack
+from .plan import Plan, optimum_of_one, solve
+from .solver import slack
 from .sweeps import sweep
 from .validation import Array, InfeasibleError, number, representable, whole
 
 Cost = float | Callable[[float], float]
+
+SETTLED_DEPTH = 40
+"""Debugging that cuts the errors by e^40 leaves less than the rounding of their first number."""
+MAX_DIPS = 200
+"""Only the lowest dips are narrowed down: rounding can make thousands in a flat cost."""
+ZOOMS = 11
+ZOOM_POINTS = 17
+"""Each zoom makes the grid 16 times finer, so eleven take the scan's spacing down to rounding."""
+SAME_COST = 4e-16
+"""Costs that differ by less than this share count as equal."""
+
+
+class _Candidate(NamedTuple):
+    """A date and its cost. Candidates compare by cost first."""
+
+    cost: float
+    T: float
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,7 +52,9 @@ class Release(Summarised):
 def _as_function(name: str, cost: Cost) -> Callable[[float], float]:
     if not callable(cost):
         rate = number(name, cost)
-        return lambda x: rate * x if rate else 0.0
+        if rate == 0:
+            return lambda x: 0.0  # even where x is infinite
+        return lambda x: rate * x
 
     def checked(x: float) -> float:
         try:
@@ -43,7 +63,7 @@ def _as_function(name: str, cost: Cost) -> Callable[[float], float]:
             return math.inf
         except (ArithmeticError, TypeError, ValueError) as error:
             raise ValueError(f"{name}({x:g}) did not give a number: {error}") from error
-        if not value > -math.inf:
+        if math.isnan(value) or value == -math.inf:
             raise ValueError(f"{name}({x:g}) is {value}, but a cost must be a number.")
         return value
 
@@ -78,11 +98,15 @@ def optimal_release(
     """
     start = ORIGIN if start is None else start
     check_types(model, start)
-    N, points = number("N", N, positive=True), whole("points", points, least=3)
-    G, h = _as_function("schedule_cost", schedule_cost), _as_function("error_cost", error_cost)
-    with np.errstate(all="ignore"):
-        marks = optimum(model.k, *map(np.float64, (N, 0, start.t, min(start.n, N), start.m)))
-    earliest, settled = float(marks.least_T), float(marks.T0 + 40 * N / model.k5)
+    N = number("N", N, positive=True)
+    points = whole("points", points, least=3)
+    G = _as_function("schedule_cost", schedule_cost)
+    h = _as_function("error_cost", error_cost)
+
+    # Neither least_T nor T0 depends on the deadline, so any will do.
+    marks = optimum_of_one(model, N, T=0, start=replace(start, n=min(start.n, N)))
+    earliest = marks.least_T
+    settled = marks.T0 + SETTLED_DEPTH * N / model.k5
     representable("The building time", settled)
     latest = settled if T_max is None else number("T_max", T_max)
     if slack(latest, earliest) < 0:
@@ -90,33 +114,44 @@ def optimal_release(
     latest = max(latest, earliest)
 
     def costs(dates: Array) -> Array:
-        errors = sweep(model, N, dates, **vars(start)).final_errors.tolist()
-        return np.array(
-            [G(T) + h(m) if m < math.inf else m for T, m in zip(dates.tolist(), errors, strict=True)]
-        )
+        errors = sweep(model, N, dates, t=start.t, n=start.n, m=start.m).final_errors
+        pairs = zip(dates.tolist(), errors.tolist(), strict=True)
+        return np.array([G(T) + h(m) if math.isfinite(m) else m for T, m in pairs])
 
-    dates = np.union1d(
-        np.linspace(earliest, latest, points), np.linspace(earliest, min(settled, latest), points)
-    )
-    scan = costs(dates)
-    padded = np.concatenate([[np.inf], scan, [np.inf]])
-    dips = np.flatnonzero((scan < padded[:-2]) & (scan <= padded[2:]))
-    if not dips.size:
-        raise OverflowError(f"The cost is infinite or too large for a float at every date up to {latest:g}.")
-    total, T = min(_narrow(costs, dates, i) for i in dips[np.argsort(scan[dips])[:200]])
-    for end in (-1, 0):
-        if scan[end] <= total + 4e-16 * abs(total):
-            total, T = float(scan[end]), float(dates[end])
-    if T_max is None and latest == T:
+    whole_range = np.linspace(earliest, latest, points)
+    while_errors_fall = np.linspace(earliest, min(settled, latest), points)
+    best = _cheapest(costs, np.union1d(whole_range, while_errors_fall))
+    if T_max is None and latest == best.T:
         raise ValueError(f"The cost is still falling at T = {latest:g}: give T_max, the latest date allowed.")
-    return Release(T, total, solve(model, N, T, start), T in (earliest, latest))
+    plan = solve(model, N, best.T, start)
+    return Release(T=best.T, total_cost=best.cost, plan=plan, at_boundary=best.T in (earliest, latest))
 
 
-def _narrow(costs: Callable[[Array], Array], dates: Array, best: int) -> tuple[float, float]:
+def _cheapest(costs: Callable[[Array], Array], dates: Array) -> _Candidate:
+    """Scan `dates` and narrow down the dips. A tie goes to an end of the range, and to the earlier end."""
+    scan = costs(dates)
+    before = np.append(np.inf, scan[:-1])
+    after = np.append(scan[1:], np.inf)
+    dips = np.flatnonzero((scan < before) & (scan <= after))
+    if dips.size == 0:
+        raise OverflowError(
+            f"The cost is infinite or too large for a float at every date up to {dates[-1]:g}."
+        )
+    lowest_first = dips[np.argsort(scan[dips])]
+    best = min(_narrow(costs, dates, dip) for dip in lowest_first[:MAX_DIPS])
+    for end in (-1, 0):
+        if scan[end] <= best.cost + SAME_COST * abs(best.cost):
+            best = _Candidate(cost=float(scan[end]), T=float(dates[end]))
+    return best
+
+
+def _narrow(costs: Callable[[Array], Array], dates: Array, best: int) -> _Candidate:
     """Zoom in on `dates[best]`. Unlike Brent's method, this also finds the foot of a jump."""
-    for _ in range(11):
-        before, date, after = dates[max(best - 1, 0)], dates[best], dates[min(best + 1, len(dates) - 1)]
-        dates = np.union1d(np.linspace(before, date, 17), np.linspace(date, after, 17))
+    for _ in range(ZOOMS):
+        before = dates[max(best - 1, 0)]
+        date = dates[best]
+        after = dates[min(best + 1, len(dates) - 1)]
+        dates = np.union1d(np.linspace(before, date, ZOOM_POINTS), np.linspace(date, after, ZOOM_POINTS))
         values = costs(dates)
         best = int(np.argmin(values))
-    return float(values[best]), float(dates[best])
+    return _Candidate(cost=float(values[best]), T=float(dates[best]))

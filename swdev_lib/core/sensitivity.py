@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from . import formulas
-from .elementwise import Values, patch
+from .elementwise import Values
 from .model import MEANINGS, Model
 from .plan import Plan, solve
 from .sweeps import sweep
@@ -16,67 +16,98 @@ if TYPE_CHECKING:
     import pandas as pd
 
 ROWS = ("N0", "T1", "T0", "final_errors")
+SOBOL_POINTS = 2**13
+"""A power of two, as Sobol sequences need, that gives the indices to about 0.001."""
+SMALL_V = 0.5
+"""Below this the closed forms of `_moment` cancel, and the hypergeometric series is quick."""
+
+
+def _row(**derivatives: Values) -> Array:
+    """Derivatives in the order of the table's columns. Those not named are zero."""
+    return np.array([derivatives.get(name, 0.0) for name in MEANINGS])
 
 
 def _moment(j: int, power: int, v: Values) -> Values:
-    """The integral of s^j / (1 + v s)^power over [0, 1]."""
+    """The integral of s^j / (1 + v s)^power over [0, 1], for (j, power) = (0, 1), (1, 1) or (1, 2)."""
+    if v < SMALL_V:
+        return scipy.special.hyp2f1(power, j + 1, j + 2, -v) / (j + 1)
     mean = np.log1p(v) / v
-    closed = {(0, 1): mean, (1, 1): (1 - mean) / v, (1, 2): (mean - 1 / (1 + v)) / v}[j, power]
-    return patch(closed, v < 0.5, lambda v: scipy.special.hyp2f1(power, j + 1, j + 2, -v) / (j + 1), v)
+    if j == 0:
+        return mean
+    if power == 1:
+        return (1 - mean) / v
+    return (mean - 1 / (1 + v)) / v
+
+
+def _decaying_moment(j: int, k3: Values, y: float) -> Values:
+    """The integral of s^j exp(-k3 s) over [0, y]."""
+    return y ** (j + 1) * scipy.special.hyp1f1(j + 1, j + 2, -k3 * y) / (j + 1)
 
 
 def _threshold_row(model: Model) -> Array:
     """(A.25) with (A.26) to (A.28). N0 stays at zero throughout the footnote's case."""
     _, _, k2, k3, k4, _ = model.k
-    N0, row = model.N0, np.zeros(8)
-    if N0 > 0:
-        rise = formulas.concurrent_rate(k2, k3, k4, N0) * (k2 + k4 * N0)  # ds/dn over N0
-        common = k3 * N0 / (k4 + k2 * k3) / rise
-        row[2:5] = -k4 * common, -(N0 + k2 * k4 * common) / k3, k2 * common
-    return row
+    N0 = model.N0
+    if N0 == 0:
+        return _row()
+    rise = formulas.concurrent_rate(k2, k3, k4, N0) * (k2 + k4 * N0)  # ds/dn over N0
+    common = k3 * N0 / (k4 + k2 * k3) / rise
+    return _row(k2=-k4 * common, k3=-(N0 + k2 * k4 * common) / k3, k4=k2 * common)
 
 
 def _finish_row(plan: Plan, dN0: Array) -> Array:
     """(A.29) to (A.34), and the derivative in N."""
     k0, k1, k2, k3, k4, k5 = plan.model.k
     N, N0 = plan.N, plan.N0
-    c, y = k2 + k4 * N0, N - N0
+    c = k2 + k4 * N0
+    y = N - N0
     v = k4 * y / c
     shared = y * (N0 / (1 + v) + y * _moment(1, 2, v)) / c / c  # the integral of n / (k2 + k4 n)^2
     debugging = formulas.Arc.debugging(k2, k3, k4, np.float64(N0)).cost(y) / k5
-    at_N0, at_N = (n * formulas.concurrent_rate(k2, k3, k4, n) for n in (N0, N))
-    arc = np.array([0, 0, k4 * shared, y * (N + N0) / 2, -k2 * shared, -debugging, at_N, 0]) - at_N0 * dN0
-    return np.array([N, N * N / 2, 0, 0, 0, 0, k0 + k1 * N, 0]) + arc / k5
+    at_N0 = N0 * formulas.concurrent_rate(k2, k3, k4, N0)
+    at_N = N * formulas.concurrent_rate(k2, k3, k4, N)
+    arc = _row(k2=k4 * shared, k3=y * (N + N0) / 2, k4=-k2 * shared, k5=-debugging, N=at_N) - at_N0 * dN0
+    building = _row(k0=N, k1=N * N / 2, N=k0 + k1 * N)
+    return building + arc / k5
 
 
 def _errors_row(plan: Plan) -> Array:
     """By the envelope theorem: k2, k3 and k4 cost the integrals of -lambda2 times 1, m and n over n."""
     _, _, k2, k3, k4, k5 = plan.model.k
-    N, H, rates = plan.N, plan.time_value, np.zeros(3)
+    N, H = plan.N, plan.time_value
+    spare = max(0, plan.T - plan.model.build_time(N))
+    row = _row(k0=H * N, k1=H * N * N / 2, k5=-H * spare / k5, N=plan.at(plan.T).lambda1, T=-H)
     for phase in plan.phases:
-        n, m, y = phase.n_start, phase.m_start, phase.n_end - phase.n_start
+        n, m = phase.n_start, phase.m_start
+        y = phase.n_end - n
         c = k2 + k4 * n
         if phase.kind == "build":
-            i0, i1, i2 = (y**j * scipy.special.hyp1f1(j, j + 1, -k3 * y) / j for j in (1, 2, 3))
-            bred = m * y + y * (c * i0 + k4 * i1) - (c * i1 + k4 * i2)
-            rates -= plan.at(phase.start).lambda2 * np.array([i0, bred, n * i0 + i1])
+            moment0, moment1, moment2 = (_decaying_moment(j, k3, y) for j in range(3))
+            bred = m * y + y * (c * moment0 + k4 * moment1) - (c * moment1 + k4 * moment2)
+            row -= plan.at(phase.start).lambda2 * _row(k2=moment0, k3=bred, k4=n * moment0 + moment1)
         elif phase.kind == "concurrent":
-            i0, i1 = (y ** (j + 1) * _moment(j, 1, k4 * y / c) / c for j in (0, 1))
-            rates += H / k5 * np.array([i0, y * (n + y / 2), n * i0 + i1])
-    spare = max(0, plan.T - plan.model.build_time(N))
-    return np.array([H * N, H * N * N / 2, *rates, -H * spare / k5, plan.at(plan.T).lambda1, -H])
+            v = k4 * y / c
+            moment0 = y * _moment(0, 1, v) / c
+            moment1 = y**2 * _moment(1, 1, v) / c
+            row += H / k5 * _row(k2=moment0, k3=y * (n + y / 2), k4=n * moment0 + moment1)
+    return row
 
 
 def _derivatives(plan: Plan) -> dict[str, Array]:
     """The rows that exist for this plan."""
-    model, rows = plan.model, {}
+    model = plan.model
+    rows = {}
     with np.errstate(all="ignore"):
         if np.isfinite(plan.N0):
             rows["N0"] = _threshold_row(model)
-        n, dn = (plan.N, np.eye(8)[6]) if plan.regime == "small" else (plan.N0, rows["N0"])
-        rows["T1"] = np.array([n, n * n / 2, 0, 0, 0, 0, 0, 0]) + (model.k0 + model.k1 * n) * dn
+        # T1 = B(N1), where N1 is the size at which the opening stretch of building ends.
+        if plan.regime == "small":
+            N1, dN1 = plan.N, _row(N=1.0)
+        else:
+            N1, dN1 = plan.N0, rows["N0"]
+        rows["T1"] = _row(k0=N1, k1=N1 * N1 / 2) + (model.k0 + model.k1 * N1) * dN1
         if plan.regime != "small":
-            rows["T0"] = _finish_row(plan, dn)
+            rows["T0"] = _finish_row(plan, rows["N0"])
         rows["final_errors"] = _errors_row(plan)
     for name, row in rows.items():
         representable(f"A derivative of {name}", row)
@@ -86,7 +117,8 @@ def _derivatives(plan: Plan) -> dict[str, Array]:
 def _table(rows: dict[str, Array]) -> "pd.DataFrame":
     import pandas as pd
 
-    table = pd.DataFrame.from_dict(rows, orient="index", columns=list(MEANINGS)).reindex(list(ROWS)) + 0.0
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=list(MEANINGS)).reindex(list(ROWS))
+    table = table + 0.0  # turns -0.0 into 0.0
     return table if len(rows) == len(ROWS) else table.astype("Float64")
 
 
@@ -107,8 +139,12 @@ def elasticities(model: Model, N: float, T: float) -> "pd.DataFrame":
     """`sensitivities` in per cent per per cent. A quantity that is zero has a row of `pandas.NA` too."""
     plan = solve(model, N, T)
     inputs = np.array([*model.k, plan.N, plan.T])
-    rows = _derivatives(plan).items()
-    return _table({name: row / getattr(plan, name) * inputs for name, row in rows if getattr(plan, name)})
+    rows = {}
+    for name, row in _derivatives(plan).items():
+        value = getattr(plan, name)
+        if value:
+            rows[name] = row / value * inputs
+    return _table(rows)
 
 
 def sobol_indices(
@@ -127,23 +163,33 @@ def sobol_indices(
     """
     import pandas as pd
 
-    plan, spread = solve(model, N, T), number("spread", spread)
+    plan = solve(model, N, T)
+    spread = number("spread", spread)
     if output not in ROWS:
         raise unknown("output", output, ROWS)
     if spread <= 1:
         raise ValueError(f"spread must be above 1, not {spread:g}.")
-    names, spare = list(model.to_dict()), max(0, plan.T - model.build_time(plan.N))
+    names = list(model.to_dict())
+    spare = max(0, plan.T - model.build_time(plan.N))
 
-    def result(x: Array) -> Array:
-        k = np.array(model.k)[:, None] * spread ** (2 * x - 1)
-        B = formulas.build_time(k[0], k[1], 0, plan.N)
-        values = getattr(sweep(model, plan.N, B + spare, **dict(zip(names, k, strict=True))), output)
-        with np.errstate(divide="ignore"):
-            values = {"T0": np.fmax(values, B), "final_errors": np.log(values)}.get(output, values)
+    def result(uniform: Array) -> Array:
+        """The output at each column of `uniform`, which has a row for each rate, between 0 and 1."""
+        factors = spread ** (2 * uniform - 1)
+        rates = {name: getattr(model, name) * factor for name, factor in zip(names, factors, strict=True)}
+        B = formulas.build_time(rates["k0"], rates["k1"], 0, plan.N)
+        values = getattr(sweep(model, plan.N, B + spare, **rates), output)
+        if output == "T0":
+            values = np.fmax(values, B)
+        elif output == "final_errors":
+            with np.errstate(divide="ignore"):
+                values = np.log(values)
         representable(f"{output}, somewhere in this range,", values)
         return values
 
     found = scipy.stats.sobol_indices(
-        func=result, n=2**13, dists=[scipy.stats.uniform()] * 6, rng=whole("seed", seed, least=0)
+        func=result,
+        n=SOBOL_POINTS,
+        dists=[scipy.stats.uniform()] * len(names),
+        rng=whole("seed", seed, least=0),
     )
     return pd.DataFrame({"first_order": found.first_order, "total": found.total_order}, index=names)

@@ -15,6 +15,13 @@ from .validation import Array, ConvergenceError, number, representable, whole
 if TYPE_CHECKING:
     import pandas as pd
 
+SPECK = 1e-15  # the size at which an empty project starts, as a share of what the stretch adds
+BELOW_SPECK = 1e-3  # the absolute tolerances, as a share of a speck and of its errors
+LEAST_TOLERANCE = 1e-300  # a tolerance of zero would fail where m = 0
+FIRST_STEP = 1e-6  # as a share of the fastest time scale at the start
+VERY_STIFF = 1e5  # beyond this many e-foldings of debugging, LSODA can miss the stiffness and crawl
+HEADROOM = 1e3  # errors within this factor of the largest float would overflow inside the integrator
+
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
@@ -56,27 +63,45 @@ def simulate(
     check_types(model, start)
     points = whole("points", points, least=2)
     t, n, m = start.t, start.n, start.m
-    pieces, phases = [], []
-    for index, pair in enumerate(schedule, 1):
-        try:
-            duration, u = pair
-        except (TypeError, ValueError):
-            raise ValueError(
-                f"Step {index} of the schedule must be a (duration, u) pair, not {pair!r}."
-            ) from None
-        duration, u = (
-            number(f"duration in step {index}", duration),
-            number(f"u in step {index}", u, at_most=1),
-        )
+    times, sizes, errors, shares, phases = [], [], [], [], []
+    for position, pair in enumerate(schedule, start=1):
+        duration, u = _checked_step(position, pair)
         elapsed = np.linspace(0, duration, points)
-        sizes, errors = integrate(model.k, n, m, u, elapsed)
-        pieces.append((t + elapsed, sizes, errors, np.full(points, u)))
-        kind: Kind = "build" if u == 1 else "debug" if u == 0 else "concurrent"
-        phases.append(Phase(kind, t, t + duration, float(n), float(sizes[-1]), float(m)))
-        t, n, m = t + duration, sizes[-1], errors[-1]
-    if not pieces:
+        n_path, m_path = integrate(model.k, n, m, u, elapsed)
+        times.append(t + elapsed)
+        sizes.append(n_path)
+        errors.append(m_path)
+        shares.append(np.full(points, u))
+        n_end = float(n_path[-1])
+        phases.append(Phase(_kind(u), start=t, end=t + duration, n_start=n, n_end=n_end, m_start=m))
+        t, n, m = t + duration, n_end, float(m_path[-1])
+    if not phases:
         raise ValueError("The schedule is empty: give at least one (duration, u) pair.")
-    return Simulation(*np.concatenate(pieces, axis=1), tuple(phases))  # type: ignore[call-arg]
+    return Simulation(
+        t=np.concatenate(times),
+        n=np.concatenate(sizes),
+        m=np.concatenate(errors),
+        u=np.concatenate(shares),
+        phases=tuple(phases),
+    )
+
+
+def _checked_step(position: int, pair: tuple[float, float]) -> tuple[float, float]:
+    try:
+        duration, u = pair
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"Step {position} of the schedule must be a (duration, u) pair, not {pair!r}."
+        ) from None
+    return number(f"duration in step {position}", duration), number(f"u in step {position}", u, at_most=1)
+
+
+def _kind(u: float) -> Kind:
+    if u == 1:
+        return "build"
+    if u == 0:
+        return "debug"
+    return "concurrent"
 
 
 def integrate(k: Sequence[float], n: float, m: float, u: float, elapsed: Array) -> tuple[Array, Array]:
@@ -87,24 +112,39 @@ def integrate(k: Sequence[float], n: float, m: float, u: float, elapsed: Array) 
         with np.errstate(over="ignore"):
             return np.full_like(elapsed, n), m * np.exp(-k5 * elapsed / (n or 1))
 
+    # The integrator's clock runs from 0 to 1, so the rates carry the factor `duration`.
     def rates(_: float, state: Array) -> tuple[float, float]:
         n, m = state.tolist()
-        representable("The number of errors", 1e3 * m)
+        representable("The number of errors", HEADROOM * m)
         pace = u / (k0 + k1 * n)
         return duration * pace, duration * ((k2 + k3 * m + k4 * n) * pace - k5 * (1 - u) * m / n)
 
     # m / n is 0/0 in an empty project, and stiff just after. So start from a negligible size, and keep
     # the absolute tolerances far below anything that this stretch adds.
-    added = min(u * duration / (k0 + k1 * n), math.sqrt(u * duration / k1) if k1 else math.inf)
-    speck, stiffness = 1e-15 * added, k5 * (1 - u) * duration / (n + added)
-    first = n or speck
-    floor = max(1e-3 * speck * (k2 + k4 * first) / (1 + stiffness), 1e-300)
-    step = 1e-6 / (1 + duration * (k5 * (1 - u) + u / k0) / first)
-    # LSODA is much the faster, but can miss extreme stiffness and crawl.
-    method, rtol = ("Radau", 1e-10) if stiffness > 1e5 else ("LSODA", 1e-13)
-    options = {"rtol": rtol, "atol": (1e-3 * speck, floor), "first_step": step}
-    result = scipy.integrate.solve_ivp(rates, (0, 1), (first, m), method, elapsed / duration, **options)
+    added = u * duration / (k0 + k1 * n)  # roughly the modules that this stretch adds
+    if k1 > 0:
+        added = min(added, math.sqrt(u * duration / k1))
+    speck = SPECK * added
+    n_first = n if n > 0 else speck
+    stiffness = k5 * (1 - u) * duration / (n + added)
+    n_tolerance = BELOW_SPECK * speck
+    m_tolerance = max(n_tolerance * (k2 + k4 * n_first) / (1 + stiffness), LEAST_TOLERANCE)
+    if stiffness > VERY_STIFF:
+        method, rtol = "Radau", 1e-10
+    else:
+        method, rtol = "LSODA", 1e-13  # much the faster
+    result = scipy.integrate.solve_ivp(
+        rates,
+        t_span=(0, 1),
+        y0=(n_first, m),
+        method=method,
+        t_eval=elapsed / duration,
+        rtol=rtol,
+        atol=(n_tolerance, m_tolerance),
+        first_step=FIRST_STEP / (1 + duration * (k5 * (1 - u) + u / k0) / n_first),
+    )
     if not result.success:
         raise ConvergenceError(f"The integration failed: {result.message}")
-    result.y[:, 0] = n, m
-    return result.y[0], np.maximum(result.y[1], 0)
+    sizes, errors = result.y
+    sizes[0], errors[0] = n, m
+    return sizes, np.maximum(errors, 0)

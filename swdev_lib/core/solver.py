@@ -16,8 +16,11 @@ from .elementwise import Values, converge, patch, where
 from .formulas import Arc, build_time, log_errors_after_building, mean_injection, phi2, threshold
 
 REGIMES = ("small", "relaxed", "tight", "infeasible")
+SMALL, RELAXED, TIGHT, INFEASIBLE = np.arange(len(REGIMES), dtype=np.int8)
 ROUNDING = 1e-12
 """Times, sizes and error counts that differ by less than this share count as equal."""
+NO_SLACK = 2e-15
+"""A slack below this share of T is what rounding leaves of T - B(N)."""
 
 
 class Solution(NamedTuple):
@@ -42,7 +45,8 @@ class Solution(NamedTuple):
 def slack(T: Values, least_T: Values) -> Values:
     """The time left for debugging: zero if T equals `least_T` up to rounding, negative if infeasible."""
     spare = T - least_T
-    return patch(spare, (spare >= -ROUNDING * T) & (spare <= 2e-15 * T), lambda: np.float64(0))
+    only_rounding = (spare >= -ROUNDING * T) & (spare <= NO_SLACK * T)
+    return patch(spare, only_rounding, lambda: np.float64(0))
 
 
 def _above_curve(c: Values, k3: Values, k4: Values, n: Values, m: Values, y: Values) -> Values:
@@ -76,12 +80,60 @@ def next_block(k2: Values, k3: Values, k4: Values, N: Values, n: Values) -> tupl
 
 def _opening(k2: Values, k3: Values, k4: Values, N: Values, n: Values, m: Values) -> tuple[Values, Values]:
     """From a later start: N1, and the logarithm of the factor by which to cut the errors first."""
-    c, left = k2 + k4 * n, N - n
+    c = k2 + k4 * n
+    left = N - n
     y, density = next_block(k2, k3, k4, N, n)
     # The work so far is one block. Debug it first if it is denser in errors than the block to come.
     excess = np.log(m / (n * density))
-    y = patch(y, (excess < -ROUNDING) & (y < left), _meet_curve, c, k3, k4, n, m, left)
-    return where(y < left, n + y, N), where((excess > ROUNDING) & (left > 0), excess, 0 * y)
+    denser = (excess > ROUNDING) & (left > 0)
+    cleaner = (excess < -ROUNDING) & (y < left)
+    y = patch(y, cleaner, _meet_curve, c, k3, k4, n, m, left)
+    N1 = where(y < left, n + y, N)
+    return N1, where(denser, excess, 0 * y)
+
+
+def _leave_arc(
+    N1: Values, N: Values, budget: Values, linear: Values, quadratic: Values, weight: Values, b: Values
+) -> Values:
+    """N2 of (A.15): the size at which the budget runs out on the arc from N1."""
+    return N1 + Arc(linear, quadratic, weight, b).reach(budget, limit=N - N1)
+
+
+def _concurrent_stage(
+    k2: Values, k3: Values, k4: Values, N1: Values, N: Values, budget: Values, cut_short: Values
+) -> tuple[Values, Values, Values]:
+    """What the arc from N1 all the way to N would cost, whether the plan is tight, and N2."""
+    arc = Arc.debugging(k2, k3, k4, N1)
+    full_cost = arc.cost(N - N1)
+    tight = (budget < full_cost) | cut_short
+    N2 = patch(N, tight, _leave_arc, N1, N, budget, arc.linear, arc.quadratic, arc.weight, arc.b)
+    return full_cost, tight, N2
+
+
+def _outcome(
+    k: tuple[Values, ...], N: Values, n: Values, m: Values, last: Values, tight: Values
+) -> tuple[Values, Values]:
+    """m(T) and H, after building from (n, m) to N and spending the budget `last` on debugging there."""
+    _, _, k2, k3, k4, k5 = k
+    c = k2 + k4 * n
+    left = N - n
+    final_errors = np.exp(log_errors_after_building(c, k3, k4, m, left) - last / N)
+    time_value = patch(k5 * final_errors / N, tight, _tight_value, k3, k5, c, m, n, left)
+    return final_errors, time_value
+
+
+def _regime(small: Values, tight: Values, infeasible: Values) -> Values:
+    """The index into REGIMES of the last one that applies."""
+    if not isinstance(tight, np.ndarray):  # it is an array if any input is
+        if infeasible:
+            return INFEASIBLE
+        if tight:
+            return TIGHT
+        return SMALL if small else RELAXED
+    # On long arrays, arithmetic on true = 1 and false = 0 is several times faster than choosing by a mask.
+    code = ~small * RELAXED
+    code = np.maximum(code, tight * TIGHT)
+    return np.maximum(code, infeasible * INFEASIBLE)
 
 
 def optimum(k: tuple[Values, ...], N: Values, T: Values, t: Values, n: Values, m: Values) -> Solution:
@@ -94,41 +146,49 @@ def optimum(k: tuple[Values, ...], N: Values, T: Values, t: Values, n: Values, m
     spare = slack(T, least_T)
     budget = k5 * spare
 
+    # Debug at n, then build to N1. An empty project has nothing to debug.
     N0 = threshold(k2, k3, k4)
-    N1, wanted, first, m1 = np.minimum(N0, N), 0.0, 0.0, m
     if np.count_nonzero(n):
         N1, depth = _opening(k2, k3, k4, N, n, m)
         wanted = n * depth
         first = np.minimum(wanted, budget)
-        m1 = where(first > 0, m * np.exp(-first / n), m)
+        m = where(first > 0, m * np.exp(-first / n), m)
         budget = budget - first
+    else:
+        N1 = np.minimum(N0, N)
+        wanted = first = 0.0
     cut_short = first < wanted
 
-    arc = Arc.debugging(k2, k3, k4, N1)
-    full = arc.cost(N - N1)
-    tight = (budget < full) | cut_short
-    middle = np.minimum(budget, full)
+    # Follow the arc as far as the budget goes. What remains is for debugging at N.
+    full_cost, tight, N2 = _concurrent_stage(k2, k3, k4, N1, N, budget, cut_short)
+    middle = np.minimum(budget, full_cost)
     last = budget - middle
-    N2 = patch(N, tight, lambda N1, N, b, *a: N1 + Arc(*a).reach(b, N - N1), N1, N, budget, *arc)
 
     # The last stretch of building leaves the arc at N2, or is the only one and begins at the start.
     on_arc = (N1 < N) & (first >= wanted)
-    size = where(on_arc, N2, n)
-    c, left, decay = k2 + k4 * size, N - size, last / N
-    errors = where(on_arc, c * size, m1)
-    final_errors = np.exp(log_errors_after_building(c, k3, k4, errors, left) - decay)
-    time_value = patch(k5 * final_errors / N, tight, _tight_value, k3, k5, c, errors, size, left)
+    N2 = where(on_arc, N2, n)
+    m2 = where(on_arc, (k2 + k4 * N2) * N2, m)
+    final_errors, time_value = _outcome(k, N, N2, m2, last, tight)
 
-    small = (N <= N0) & (N1 >= N)
-    regime = np.maximum(np.maximum(~small, tight * np.int8(2)), (spare < 0) * np.int8(3))
-    T1 = t + first / k5 + build_time(k0, k1, n, N1 - n)
-    T0 = least_T + (wanted + full) / k5
-    T2 = t + (first + middle) / k5 + build_time(k0, k1, n, size - n)
     return Solution(
-        regime, final_errors, time_value, N0, N1, size, T1, T0, T2, first, middle, last, least_T, cut_short
+        regime=_regime(small=(N <= N0) & (N1 >= N), tight=tight, infeasible=spare < 0),
+        final_errors=final_errors,
+        time_value=time_value,
+        N0=N0,
+        N1=N1,
+        N2=N2,
+        T1=t + first / k5 + build_time(k0, k1, n, N1 - n),
+        T0=least_T + (wanted + full_cost) / k5,
+        T2=t + (first + middle) / k5 + build_time(k0, k1, n, N2 - n),
+        first=first,
+        middle=middle,
+        last=last,
+        least_T=least_T,
+        cut_short=cut_short,
     )
 
 
 def _tight_value(k3: Values, k5: Values, c: Values, m: Values, n: Values, left: Values) -> Values:
     """H = k5 (m / n) exp(k3 (N - n)), taken where debugging stops. At the origin m / n is c."""
-    return np.exp(k3 * left + np.log(k5 * patch(m / n, n == 0, lambda c: c, c)))
+    density = patch(m / n, n == 0, lambda c: c, c)
+    return np.exp(k3 * left + np.log(k5 * density))

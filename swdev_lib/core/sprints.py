@@ -16,6 +16,13 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_SPRINTS = 10_000
+SHARES_SHOWN = 12
+SLIVER = 1e-9
+"""Time left over that is less than this share of a sprint is rounding, and makes no sprint of its own."""
+ALL_BUILDING = 1 - 1e-11
+"""A share above this falls short of 1 only by rounding."""
+NO_TIME = 1e-13
+"""An item that takes less than this share of a sprint is in it only by rounding."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,9 +69,16 @@ class Sprints(Summarised):
         return pd.DataFrame(columns, pd.RangeIndex(1, len(self.u) + 1, name="sprint"))
 
     def summary(self) -> tuple[str, dict[str, str]]:
-        shares = ", ".join(f"{u:.0%}" for u in self.u[:12]) + ", ..." * (len(self.u) > 12)
-        rows = {"shares building": shares, "final errors": f"{self.final_errors:.4g}"}
-        return f"{len(self.u)} sprints", rows | {"against the plan": f"{round(self.excess, 8) + 0:+.2%}"}
+        shares = ", ".join(f"{u:.0%}" for u in self.u[:SHARES_SHOWN])
+        if len(self.u) > SHARES_SHOWN:
+            shares += ", ..."
+        excess = round(self.excess, 8) + 0.0  # so that the integrator's noise does not show as -0.00%
+        rows = {
+            "shares building": shares,
+            "final errors": f"{self.final_errors:.4g}",
+            "against the plan": f"{excess:+.2%}",
+        }
+        return f"{len(self.u)} sprints", rows
 
 
 def boundaries(t: float, T: float, length: float) -> Array:
@@ -72,7 +86,21 @@ def boundaries(t: float, T: float, length: float) -> Array:
     count = (T - t) / number("length", length, positive=True)
     if count > MAX_SPRINTS:
         raise ValueError(f"length = {length:g} would make more than {MAX_SPRINTS} sprints.")
-    return np.append(t + length * np.arange(max(1, math.ceil(count - 1e-9))), T)
+    count = max(1, math.ceil(count - SLIVER))
+    return np.append(t + length * np.arange(count), T)
+
+
+def building_shares(edges: Array, effort: Array) -> Array:
+    """The share of each sprint that goes to building, given the building `effort` spent by each edge.
+
+    Examples
+    --------
+    >>> building_shares(edges=np.array([0, 10, 20, 30]), effort=np.array([0, 10, 14, 14])).tolist()
+    [1.0, 0.4, 0.0]
+    """
+    lengths = np.diff(edges)
+    shares = np.diff(effort) / np.where(lengths > 0, lengths, 1)
+    return np.where(shares > ALL_BUILDING, 1.0, np.maximum(shares, 0.0))
 
 
 def hold(
@@ -87,18 +115,29 @@ def hold(
 
     The work is a row of items. Item i is built under `rates(i)`, until the effort reaches `item_ends[i]`.
     """
-    lengths = np.diff(edges)
-    shares = np.diff(effort) / np.where(lengths > 0, lengths, 1)
-    shares = np.where(shares > 1 - 1e-11, 1, shares.clip(0))
-    n, m, states = start.n, start.m, []
-    for length, u, before, after in zip(lengths, shares, effort, effort[1:], strict=False):
-        first, last = np.searchsorted(item_ends[:-1], [before, after], side="right")
-        cuts = ((item_ends[first:last] - before) / (u or 1)).clip(0, length)
-        for item, duration in enumerate(np.diff([0, *cuts, length]), first):
-            if duration > 1e-13 * length:
-                n, m = (
-                    values[-1] for values in integrate(rates(item).tolist(), n, m, u, np.array([0, duration]))
-                )
-        states.append((n, m))
-    sizes, errors = np.transpose(states)
-    return Sprints(edges[:-1], edges[1:], shares, sizes, errors, optimal_errors)
+    shares = building_shares(edges, effort)
+    sizes = np.empty(len(shares))
+    errors = np.empty(len(shares))
+    n, m = start.n, start.m
+    for sprint, u in enumerate(shares):
+        length = edges[sprint + 1] - edges[sprint]
+        for item, duration in _time_per_item(item_ends, effort[sprint], effort[sprint + 1], u, length):
+            n_path, m_path = integrate(rates(item).tolist(), n, m, u, elapsed=np.array([0, duration]))
+            n, m = n_path[-1], m_path[-1]
+        sizes[sprint] = n
+        errors[sprint] = m
+    return Sprints(
+        start=edges[:-1], end=edges[1:], u=shares, n=sizes, m=errors, optimal_errors=optimal_errors
+    )
+
+
+def _time_per_item(
+    item_ends: Array, before: float, after: float, u: float, length: float
+) -> list[tuple[int, float]]:
+    """The (item, duration) pairs of a sprint that takes the building effort from `before` to `after`."""
+    first, last = np.searchsorted(item_ends[:-1], [before, after], side="right")
+    finish_times = item_ends[first:last] - before
+    if u > 0:
+        finish_times = finish_times / u
+    durations = np.diff(finish_times.clip(0, length), prepend=0, append=length)
+    return [(item, time) for item, time in enumerate(durations, start=first) if time > NO_TIME * length]

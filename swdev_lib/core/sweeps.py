@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .display import Summarised
+from .elementwise import Values, scalar_or_array
 from .model import NO_ERRORS, POSITIVE, Model, check_types
-from .solver import REGIMES, optimum
+from .solver import REGIMES, Solution, optimum
 from .validation import Array, numbers, unknown
 
 if TYPE_CHECKING:
@@ -18,6 +19,12 @@ if TYPE_CHECKING:
 CHUNK = 24_576
 """Points solved together: enough to hide Python's overhead, and few enough to stay in the cache."""
 OUTPUTS = ("final_errors", "time_value", "N0", "T1", "T0", "N2", "T2")
+START = ("t", "n", "m")
+
+# For each of REGIMES, 1 where a result exists and NaN where it does not.
+_IF_FEASIBLE = np.array([1, 1, 1, np.nan])
+_IF_LARGE = np.array([np.nan, 1, 1, np.nan])
+_IF_TIGHT = np.array([np.nan, np.nan, 1, np.nan])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,15 +59,18 @@ class Sweep(Summarised):
         """One row per point, with its inputs."""
         import pandas as pd
 
-        columns = {
-            name: np.broadcast_to(v, self.regime_code.shape).ravel() for name, v in self.inputs.items()
-        }
+        columns = {}
+        for name, values in self.inputs.items():
+            columns[name] = np.broadcast_to(values, self.regime_code.shape).ravel()
         columns["regime"] = pd.Categorical.from_codes(self.regime_code.ravel(), REGIMES)
-        return pd.DataFrame(columns | {name: getattr(self, name).ravel() for name in OUTPUTS})
+        for name in OUTPUTS:
+            columns[name] = getattr(self, name).ravel()
+        return pd.DataFrame(columns)
 
     def summary(self) -> tuple[str, dict[str, str]]:
         counts = np.bincount(self.regime_code.ravel(), minlength=len(REGIMES))
-        return f"A sweep of shape {self.regime_code.shape}", dict(zip(REGIMES, map(str, counts), strict=True))
+        rows = {regime: str(count) for regime, count in zip(REGIMES, counts, strict=True)}
+        return f"A sweep of shape {self.regime_code.shape}", rows
 
 
 def sweep(model: Model, N: ArrayLike, T: ArrayLike, **changes: ArrayLike) -> Sweep:
@@ -79,51 +89,88 @@ def sweep(model: Model, N: ArrayLike, T: ArrayLike, **changes: ArrayLike) -> Swe
     ['infeasible', 'tight', 'relaxed']
     """
     check_types(model)
+    inputs = _checked_inputs(model, N, T, changes)
+    results = _empty_results(_common_shape(inputs))
+    _solve_in_chunks(inputs, results)
+    shown = {name: values for name, values in inputs.items() if name in changes or name not in START}
+    return Sweep(inputs=shown, **results)
+
+
+def _checked_inputs(
+    model: Model, N: ArrayLike, T: ArrayLike, changes: dict[str, ArrayLike]
+) -> dict[str, Array]:
+    """The rates, N, T and the start, as arrays by name."""
     given: dict[str, ArrayLike] = {**model.to_dict(), "N": N, "T": T, "t": 0.0, "n": 0.0, "m": 0.0}
-    for name in changes.keys() - given.keys():
-        raise unknown("parameter", name, given)
-    inputs = {
-        name: numbers(name, v, positive=name in POSITIVE and name != "T")
-        for name, v in (given | changes).items()
-    }
+    for name, values in changes.items():
+        if name not in given:
+            raise unknown("parameter", name, given)
+        given[name] = values
+    inputs = {}
+    for name, values in given.items():
+        positive = name in POSITIVE and name != "T"  # a grid of deadlines may begin at zero
+        inputs[name] = numbers(name, values, positive=positive)
+    return inputs
+
+
+def _common_shape(inputs: dict[str, Array]) -> tuple[int, ...]:
     try:
-        shape = np.broadcast_shapes(*(values.shape for values in inputs.values()))
+        return np.broadcast_shapes(*(values.shape for values in inputs.values()))
     except ValueError:
         shapes = ", ".join(f"{name} {values.shape}" for name, values in inputs.items() if values.ndim)
         raise ValueError(f"These shapes do not broadcast together: {shapes}.") from None
 
+
+def _empty_results(shape: tuple[int, ...]) -> dict[str, np.ndarray]:
+    """An array for each result of a Sweep."""
+    results: dict[str, np.ndarray] = {"regime_code": np.empty(shape, np.int8)}
     block = np.empty((len(OUTPUTS), *shape))  # the system maps one large block faster than several
-    results = [np.empty(shape, np.int8), *(block[i, ...] for i in range(len(OUTPUTS)))]
-    varying = [name for name, values in inputs.items() if values.ndim or name == "N"]
+    for row, name in enumerate(OUTPUTS):
+        results[name] = block[row, ...]
+    return results
+
+
+def _solve_in_chunks(inputs: dict[str, Array], results: dict[str, np.ndarray]) -> None:
+    """Fill `results`, CHUNK points at a time. Inputs that are one number stay so, which saves work."""
+    varying = {name: values for name, values in inputs.items() if values.ndim or name == "N"}
+    fixed = {name: scalar_or_array(values) for name, values in inputs.items() if name not in varying}
+    arrays = varying | results
+    # nditer broadcasts the arrays together, and hands out matching flat pieces of them.
     chunks = np.nditer(
-        [inputs[name] for name in varying] + results,
-        ["external_loop", "buffered", "zerosize_ok"],
-        [["readonly"]] * len(varying) + [["writeonly"]] * len(results),  # type: ignore[arg-type]
+        list(arrays.values()),
+        flags=["external_loop", "buffered", "zerosize_ok"],
+        op_flags=[["writeonly" if name in results else "readonly"] for name in arrays],
         buffersize=CHUNK,
     )
-    values = {name: array[()] for name, array in inputs.items()}
     with chunks, np.errstate(all="ignore"):
         for chunk in chunks:
-            values.update(zip(varying, chunk, strict=False))
-            _solve_chunk(list(values.values()), chunk[len(varying) :])
-    shown = {name: array for name, array in inputs.items() if name in changes or name not in "tnm"}
-    return Sweep(shown, *results)  # type: ignore[arg-type]
+            pieces = dict(zip(arrays, chunk, strict=True))
+            _store(_solve_chunk(fixed | pieces), out=pieces)
 
 
-def _solve_chunk(values: list[Array], out: tuple[Array, ...]) -> None:
-    *k, N, T, t, n, m = values
-    if np.any(k[2] + k[4] == 0):
+def _solve_chunk(values: dict[str, Values]) -> Solution:
+    N, T, t, n, m = values["N"], values["T"], values["t"], values["n"], values["m"]
+    if np.any(values["k2"] + values["k4"] == 0):
         raise ValueError(NO_ERRORS)
     if np.any(n > N) or np.any((n == 0) & (m > 0)):
         raise ValueError("A start must have n <= N, and no errors m where it has no modules n.")
-    s = optimum(tuple(k), N, T, t, n, m)
-    out[0][...] = s.regime
+    k = tuple(values[name] for name in ("k0", "k1", "k2", "k3", "k4", "k5"))
+    return optimum(k, N, T, t, n, m)
+
+
+def _store(solution: Solution, out: dict[str, np.ndarray]) -> None:
+    """Copy a solution into `out`, with NaN for the results that do not exist."""
+    out["regime_code"][...] = solution.regime
     # Multiplying by 1 or NaN, looked up by regime, is several times faster than masking.
-    nan, code = np.nan, s.regime.astype(np.intp)
-    feasible, large, tight = (
-        np.take(row, code, mode="clip") for row in ([1, 1, 1, nan], [nan, 1, 1, nan], [nan, nan, 1, nan])
-    )
-    for name, target, factor in zip(OUTPUTS, out[1:], (feasible,) * 4 + (large, tight, tight), strict=True):
-        np.multiply(getattr(s, name), factor, out=target)
-    if np.count_nonzero(n):
-        out[1 + OUTPUTS.index("T1")][s.cut_short] = nan
+    code = solution.regime.astype(np.intp)
+    if_feasible = _IF_FEASIBLE.take(code, mode="clip")
+    if_large = _IF_LARGE.take(code, mode="clip")
+    if_tight = _IF_TIGHT.take(code, mode="clip")
+    np.multiply(solution.final_errors, if_feasible, out=out["final_errors"])
+    np.multiply(solution.time_value, if_feasible, out=out["time_value"])
+    np.multiply(solution.N0, if_feasible, out=out["N0"])
+    np.multiply(solution.T1, if_feasible, out=out["T1"])
+    np.multiply(solution.T0, if_large, out=out["T0"])
+    np.multiply(solution.N2, if_tight, out=out["N2"])
+    np.multiply(solution.T2, if_tight, out=out["T2"])
+    if np.any(solution.cut_short):
+        out["T1"][solution.cut_short] = np.nan

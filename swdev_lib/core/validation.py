@@ -21,11 +21,10 @@ class InfeasibleError(ValueError):
         self.T, self.least_T, self.t = T, least_T, t
 
     def __str__(self) -> str:
-        why = (
-            f"lies before the start, t = {self.t:g}"
-            if self.t > self.T
-            else "cannot be met even with no debugging"
-        )
+        if self.t > self.T:
+            why = f"lies before the start, t = {self.t:g}"
+        else:
+            why = "cannot be met even with no debugging"
         return f"The deadline T = {self.T:.14g} {why}: the least feasible T is {self.least_T:.14g}."
 
 
@@ -59,7 +58,7 @@ def number(name: str, value: object, *, positive: bool = False, at_most: float =
 def numbers(name: str, values: ArrayLike, *, positive: bool = False, at_most: float = math.inf) -> Array:
     """Return `values` as a float array whose every element passes `number`."""
     array = np.asarray(values)
-    if array.dtype.kind not in "fiu":
+    if array.dtype.kind not in "fiu":  # floats, integers and unsigned integers
         array = np.reshape([number(name, value) for value in array.ravel().tolist()], array.shape)
     if array.size:
         for extreme in (array.min(), array.max()):
@@ -88,7 +87,9 @@ def whole(name: str, value: object, *, least: int = 1, at_most: float = math.inf
 def representable(name: str, *results: ArrayLike) -> None:
     """Raise OverflowError unless every result is finite."""
     for result in results:
-        if not (math.isfinite(result) if isinstance(result, float) else np.isfinite(result).all()):
+        # On one number, math is much faster than NumPy.
+        finite = math.isfinite(result) if isinstance(result, float) else np.isfinite(result).all()
+        if not finite:
             raise OverflowError(f"{name} is too large for a float (overflow beyond 1.8e308).")
 
 

@@ -76,3 +76,8 @@ def test_sobol_indices_against_a_closed_form():
     indices = sw.sobol_indices(sw.Model(k3=0), 100, 200, "T1")
     for column in indices:
         assert indices[column].tolist() == close([0.8, 0.2, 0, 0, 0, 0], abs=0.002)
+
+
+def test_a_grid_with_no_slack_anywhere():
+    swept = sw.sweep(sw.BASELINE, N=100, T=150, k5=[1, 2])
+    assert swept.regime.tolist() == ["tight", "tight"]
