@@ -1,7 +1,6 @@
 """A plan that carries the fit's uncertainty: every posterior draw is planned as if it were the truth."""
 
-from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,16 +9,26 @@ from numpy.typing import ArrayLike
 from ..core.display import Summarised
 from ..core.formulas import build_time
 from ..core.model import Model, State
-from ..core.plan import Plan, solve
+from ..core.path import Path, Phase
+from ..core.plan import Panels, Plan, solve
 from ..core.solver import ROUNDING, next_block
-from ..core.sprints import boundaries
+from ..core.sprints import Sprints, boundaries, building_shares
 from ..core.sweeps import sweep
-from ..core.validation import Array, InfeasibleError, number, numbers
+from ..core.validation import Array, InfeasibleError, Mask, number, numbers
+
+TRILLION = 1e12
+BAND_DRAWS = 300
+"""The draws behind the band on the sprints' shares. Each is solved on its own, so not all are used."""
+PACE_STREAM = 2
+"""Keeps the random numbers for the pace apart from others that come from the same seed."""
 
 
 def rounded(value: float, digits: int = 3) -> str:
     """A number to a few digits, written out in full unless it is huge."""
-    return f"{float(f'{value:.{digits}g}'):,.{digits + 9}g}" if value < 1e12 else "over a trillion"
+    if value < TRILLION:
+        short = float(f"{value:.{digits}g}")
+        return f"{short:,.{digits + 9}g}"  # with room for every digit, so that no exponent appears
+    return "over a trillion"
 
 
 class Interval(NamedTuple):
@@ -32,10 +41,22 @@ class Interval(NamedTuple):
     @classmethod
     def of(cls, values: Array) -> "Interval":
         """From a sample."""
-        return cls(*np.quantile(values, [0.5, 0.05, 0.95], method="inverted_cdf").tolist())
+        median, low, high = np.quantile(values, [0.5, 0.05, 0.95], method="inverted_cdf").tolist()
+        return cls(median=median, low=low, high=high)
 
     def __str__(self) -> str:
         return f"{rounded(self.median)} ({rounded(self.low)} to {rounded(self.high)})"
+
+
+def _future_draws(model: Model, draws: pd.DataFrame, seed: int) -> dict[str, Array]:
+    """The rates and m in each draw. The pace may be off by as much as stretches of the log were, for good."""
+    future = {name: draws[name].to_numpy() for name in [*model.to_dict(), "m"]}
+    spread = np.sqrt(np.log1p(draws["pace_scatter"].to_numpy() ** 2))
+    random = np.random.default_rng([seed, PACE_STREAM])
+    luck = np.exp(spread * random.standard_normal(len(draws)))
+    future["k0"] = future["k0"] * luck
+    future["k1"] = future["k1"] * luck
+    return future
 
 
 class Outlook(Summarised):
@@ -45,7 +66,8 @@ class Outlook(Summarised):
     ----------
     plan
         The optimum for the central estimate, or None if that cannot finish. Its attributes, such as
-        `final_errors` and `phases`, can be read from the outlook too.
+        `final_errors` and `phases`, can be read from the outlook too, and raise InfeasibleError if it
+        is None.
     least_effort
         The total effort needed with no more debugging.
     chance_feasible
@@ -62,7 +84,8 @@ class Outlook(Summarised):
         self, model: Model, state: State, draws: pd.DataFrame, N: float, T: float, seed: int
     ) -> None:
         self.model, self.state = model, state
-        self.N, self.T = number("N", N, positive=True), number("T", T)
+        self.N = number("N", N, positive=True)
+        self.T = number("T", T)
         if state.n * (1 - ROUNDING) > self.N:
             raise ValueError(
                 f"N = {self.N:g} is less than the {state.n:g} modules in the log. N counts those too."
@@ -73,59 +96,149 @@ class Outlook(Summarised):
             raise InfeasibleError(self.T, state.t + build_time(model.k0, model.k1, state.n, left), state.t)
         self.T = max(self.T, state.t)
 
-        # The pace to come may be off by as much as stretches of the log were, and stay so.
-        k = {name: draws[name].to_numpy() for name in (*model.to_dict(), "m")}
-        spread = np.sqrt(np.log1p(draws["pace_scatter"].to_numpy() ** 2))
-        luck = np.exp(spread * np.random.default_rng([seed, 2]).standard_normal(len(draws)))
-        self._draws = k | {"k0": k["k0"] * luck, "k1": k["k1"] * luck}
-        self._least = state.t + build_time(self._draws["k0"], self._draws["k1"], state.n, left)
-
+        self._draws = _future_draws(model, draws, seed)
+        least_effort = state.t + build_time(self._draws["k0"], self._draws["k1"], state.n, left)
         swept = sweep(model, self.N, self.T, t=state.t, n=state.n, **self._draws)
-        with np.errstate(all="ignore"):
-            crowded = k["m"] >= state.n * next_block(k["k2"], k["k3"], k["k4"], self.N, state.n)[1]
-        self.least_effort = Interval.of(self._least)
+        self.least_effort = Interval.of(least_effort)
         self.chance_feasible = float(swept.feasible.mean())
-        self.chance_debug_now = float(np.mean((crowded | (left == 0)) & (self._least < self.T)))
+        self.chance_debug_now = self._chance_debug_now(has_time=least_effort < self.T)
         self.errors = Interval.of(swept.final_errors[swept.feasible]) if swept.feasible.any() else None
-        self.plan: Plan | None = None
-        with suppress(InfeasibleError):
+        self.plan: Plan | None
+        try:
             self.plan = solve(model, self.N, self.T, state)
+        except InfeasibleError:
+            self.plan = None
 
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or not (hasattr(Plan, name) or name in Plan.__annotations__):
-            raise AttributeError(name)
-        return getattr(self.plan or solve(self.model, self.N, self.T, self.state), name)
+    def _chance_debug_now(self, has_time: Mask) -> float:
+        draws, n = self._draws, self.state.n
+        if n == self.N:  # only debugging is left
+            return float(has_time.mean())
+        with np.errstate(all="ignore"):
+            _, density = next_block(draws["k2"], draws["k3"], draws["k4"], self.N, n)
+            above_threshold = draws["m"] >= n * density
+        return float(np.mean(above_threshold & has_time))
+
+    def _central(self) -> Plan:
+        """The central plan. If there is none, solving again raises the InfeasibleError that says why."""
+        if self.plan is None:
+            return solve(self.model, self.N, self.T, self.state)
+        return self.plan
+
+    @property
+    def start(self) -> State:
+        """Where the central plan starts."""
+        return self._central().start
+
+    @property
+    def regime(self) -> str:
+        """The central plan's regime."""
+        return self._central().regime
+
+    @property
+    def final_errors(self) -> float:
+        """The central plan's m(T)."""
+        return self._central().final_errors
+
+    @property
+    def time_value(self) -> float:
+        """The errors that one more unit of effort would save in the central plan."""
+        return self._central().time_value
+
+    @property
+    def N0(self) -> float:
+        """The central estimate's threshold."""
+        return self._central().N0
+
+    @property
+    def T1(self) -> float | None:
+        """When the central plan's opening stretch of building ends."""
+        return self._central().T1
+
+    @property
+    def T0(self) -> float | None:
+        """The central plan's shortest deadline that is not tight."""
+        return self._central().T0
+
+    @property
+    def N2(self) -> float | None:
+        """The size at which the central plan stops debugging for good."""
+        return self._central().N2
+
+    @property
+    def T2(self) -> float | None:
+        """The time at which the central plan stops debugging for good."""
+        return self._central().T2
+
+    @property
+    def phases(self) -> tuple[Phase, ...]:
+        """The central plan's phases."""
+        return self._central().phases
+
+    def at(self, t: ArrayLike) -> Path:
+        """The central plan at a time or an array of times."""
+        return self._central().at(t)
+
+    def times(self, points: int = 60) -> Array:
+        """Times at which to draw the central plan."""
+        return self._central().times(points)
+
+    def sprints(self, length: float) -> Sprints:
+        """The central plan in sprints of the given length."""
+        return self._central().sprints(length)
+
+    def to_pandas(self, t: ArrayLike | None = None) -> pd.DataFrame:
+        """The central plan as a table, at the times `t` or throughout."""
+        return self._central().to_pandas(t)
+
+    def plot(self, ax: "Panels | None" = None) -> Panels:
+        """Draw the central plan, as `Plan.plot` does."""
+        return self._central().plot(ax)
 
     def _shares(self, model: Model, m: float, edges: Array) -> Array:
         """The best share of building in each sprint. With no time to spare, or to any effect, it is 1."""
+        start = State(t=self.state.t, n=self.state.n, m=m)
         try:
-            sizes = solve(model, self.N, self.T, State(self.state.t, self.state.n, m)).at(edges).n
+            sizes = solve(model, self.N, self.T, start).at(edges).n
         except (InfeasibleError, OverflowError):
             return np.ones(len(edges) - 1)
-        effort = build_time(model.k0, model.k1, sizes[:-1], np.diff(sizes))
-        return (effort / np.maximum(np.diff(edges), 1e-300)).clip(0, 1).round(9)
+        effort = build_time(model.k0, model.k1, start.n, sizes - start.n)
+        return building_shares(edges, effort)
+
+    def next_share(self, length: float) -> float:
+        """The central share of building in the next sprint: the first `build_share` of `shares`."""
+        first_sprint = boundaries(self.state.t, self.T, length)[:2]
+        return float(self._shares(self.model, self.state.m, first_sprint)[0])
 
     def shares(self, length: float) -> pd.DataFrame:
         """Each sprint's `start` and `end`, the central `build_share`, and a 90% band on the best share."""
         edges = boundaries(self.state.t, self.T, length)
-        draws = pd.DataFrame(self._draws).head(300).to_numpy()
-        low, high = np.quantile([self._shares(Model(*k), m, edges) for *k, m in draws], [0.05, 0.95], axis=0)
+        by_draw = []
+        for draw in pd.DataFrame(self._draws).head(BAND_DRAWS).to_dict("records"):
+            m = draw.pop("m")
+            by_draw.append(self._shares(Model(**draw), m, edges))
+        low, high = np.quantile(by_draw, [0.05, 0.95], axis=0)
         columns = {
             "start": edges[:-1],
             "end": edges[1:],
             "build_share": self._shares(self.model, self.state.m, edges),
+            "low": low,
+            "high": high,
         }
-        return pd.DataFrame(columns | {"low": low, "high": high}, pd.RangeIndex(1, len(edges), name="sprint"))
+        return pd.DataFrame(columns, index=pd.RangeIndex(1, len(edges), name="sprint"))
 
     def trade_off(self, efforts: ArrayLike) -> pd.DataFrame:
         """For each total effort, the `chance` of finishing and the final errors (missing if it cannot)."""
         T = numbers("efforts", efforts).ravel()
         swept = sweep(self.model, self.N, T[:, None], t=self.state.t, n=self.state.n, **self._draws)
-        rows = [
-            Interval.of(e[ok]) if ok.any() else [None] * 3
-            for e, ok in zip(swept.final_errors, swept.feasible, strict=True)
-        ]
-        table = pd.DataFrame(list(map(tuple, rows)), pd.Index(T, name="effort"), Interval._fields, "Float64")
+        rows: list[tuple[float | None, ...]] = []
+        for errors, feasible in zip(swept.final_errors, swept.feasible, strict=True):
+            if feasible.any():
+                rows.append(tuple(Interval.of(errors[feasible])))
+            else:
+                rows.append((None, None, None))
+        table = pd.DataFrame(
+            rows, index=pd.Index(T, name="effort"), columns=Interval._fields, dtype="Float64"
+        )
         return table.assign(chance=swept.feasible.mean(axis=1))
 
     def summary(self) -> tuple[str, dict[str, str]]:

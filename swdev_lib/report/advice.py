@@ -8,69 +8,101 @@ from ..calibration.fitting import LABELS, Fit
 from ..calibration.outlook import Interval, Outlook, rounded
 from ..core.solver import ROUNDING
 
+RECENT_PERIODS = 8  # the working periods that set the usual effort
+PERIODS_PER_SPRINT = 2
+MOST_SPRINTS = 40  # more would not be legible in a chart
+LIKELY = 0.5
+UNLIKELY = 0.4  # between this and LIKELY, the words hedge
+UNSETTLED_FROM, UNSETTLED_TO = 0.2, 0.8  # a chance in this range decides nothing
+ALL_BUILDING = 0.995  # a share that prints as 100%
+SPENT = 1e-6  # effort within this share of the total counts as all of it
+ACTIVITIES = {"build": "build", "concurrent": "build and debug side by side", "debug": "debug"}
+
 
 def chance(p: float) -> str:
     """A probability, never as a certainty."""
-    return "under 1%" if p < 0.01 else "over 99%" if p > 0.99 else f"{p:.0%}"
+    if p < 0.01:
+        return "under 1%"
+    if p > 0.99:
+        return "over 99%"
+    return f"{p:.0%}"
 
 
 def _range(interval: Interval) -> str:
     return f"{rounded(interval.median)} (90% range {rounded(interval.low)} to {rounded(interval.high)})"
 
 
+def _label(name: str) -> str:
+    return f"{LABELS[name]} ({name})"
+
+
 def usual_sprint(fit: Fit, T: float) -> float:
     """The effort of two recent periods, adjusted so that whole sprints, at most 40, fill what is left."""
     effort = fit.periods["build_effort"] + fit.periods["debug_effort"]
     left = T - fit.state.t
-    return (
-        left / min(40, math.ceil(left / (2 * effort[effort > 0].tail(8).median())))
-        if left > ROUNDING * T
-        else T
-    )
+    if left <= ROUNDING * T:
+        return T
+    usual_period = effort[effort > 0].tail(RECENT_PERIODS).median()
+    count = math.ceil(left / (PERIODS_PER_SPRINT * usual_period))
+    return left / min(count, MOST_SPRINTS)
 
 
 def recommendation(fit: Fit, outlook: Outlook, sprint: float) -> list[str]:
     """What to do, then how sure that is, as paragraphs."""
-    left, feasible, now = outlook.N - outlook.state.n, outlook.chance_feasible, outlook.chance_debug_now
+    left = outlook.N - outlook.state.n
+    feasible = outlook.chance_feasible
     need = (
         f"Building alone takes the total effort to {_range(outlook.least_effort)}, "
         f"against the {rounded(outlook.T, 6)} available."
     )
-    if outlook.plan is None or outlook.errors is None or feasible < 0.5:
-        verdict = "probably do not fit" if feasible < 0.4 else "may well not fit"
+    if outlook.plan is None or outlook.errors is None or feasible < LIKELY:
+        verdict = "probably do not fit" if feasible < UNLIKELY else "may well not fit"
         return [
             f"**Cut the scope or add effort: the remaining {left:g} modules {verdict}.**",
             f"The chance of finishing is {chance(feasible)}, even with no more debugging. {need}",
         ]
+    errors_now = Interval.of(fit.draws["m"].to_numpy())
     errors = (
-        f"Errors in the product now, not yet found: about {_range(Interval.of(fit.draws['m'].to_numpy()))}. "
+        f"Errors in the product now, not yet found: about {_range(errors_now)}. "
         f"Errors at release: about {_range(outlook.errors)}."
     )
     if left == 0:
-        spent = math.isclose(outlook.T, outlook.state.t, rel_tol=1e-6)
+        spent = math.isclose(outlook.T, outlook.state.t, rel_tol=SPENT)
         rest = "no effort is left to plan" if spent else "spend the remaining effort on debugging"
         return [f"**Everything is built: {rest}.**", errors]
 
-    phases, share = outlook.plan.phases, outlook.plan.sprints(sprint).u[0]
-    action = (
-        f"In the next sprint, put {share:.0%} of the effort into building and {1 - share:.0%} into debugging"
-    )
-    if phases[0].kind == "build" and share > 0.995:
-        action = "Keep building through the next sprint, with no pause to debug"
-    elif [phase.kind for phase in phases] == ["build", "debug"]:
-        action = f"Finish building, which should take {share:.0%} of the next sprint, and then debug"
-    steps = {"build": "build", "concurrent": "build and debug side by side", "debug": "debug"}
-    order = ", then ".join(f"{steps[p.kind]} for {rounded(p.end - p.start)}" for p in phases)
-    timing = f"The chance that debugging now beats building first is **{chance(now)}**"
-    timing += ", so the log does not settle this." if 0.2 <= now <= 0.8 else "."
-    if now < 0.5:
-        timing += " This is about when to schedule extra debugging. It is no reason to drop reviews or tests."
+    steps = [f"{ACTIVITIES[phase.kind]} for {rounded(phase.end - phase.start)}" for phase in outlook.phases]
     return [
-        f"**{action}.** From here, in units of effort: {order}.",
-        timing,
+        f"**{_next_action(outlook, sprint)}.** From here, in units of effort: {', then '.join(steps)}.",
+        _timing(outlook.chance_debug_now),
         f"The chance of finishing all {outlook.N:g} modules is **{chance(feasible)}**. {need}",
         errors,
     ]
+
+
+def _next_action(outlook: Outlook, sprint: float) -> str:
+    """What to do in the next sprint."""
+    kinds = [phase.kind for phase in outlook.phases]
+    share = outlook.next_share(sprint)
+    if kinds[0] == "build" and share > ALL_BUILDING:
+        return "Keep building through the next sprint, with no pause to debug"
+    if kinds == ["build", "debug"]:
+        return f"Finish building, which should take {share:.0%} of the next sprint, and then debug"
+    return (
+        f"In the next sprint, put {share:.0%} of the effort into building and {1 - share:.0%} into debugging"
+    )
+
+
+def _timing(chance_debug_now: float) -> str:
+    """How sure it is that debugging should come now."""
+    text = f"The chance that debugging now beats building first is **{chance(chance_debug_now)}**"
+    if UNSETTLED_FROM <= chance_debug_now <= UNSETTLED_TO:
+        text += ", so the log does not settle this."
+    else:
+        text += "."
+    if chance_debug_now < LIKELY:
+        text += " This is about when to schedule extra debugging. It is no reason to drop reviews or tests."
+    return text
 
 
 def estimates(fit: Fit) -> pd.DataFrame:
@@ -81,18 +113,19 @@ def estimates(fit: Fit) -> pd.DataFrame:
         "90% range": text["low"] + " to " + text["high"],
         "determined": fit.intervals["determined"].map({True: "yes", False: "no"}),
     }
-    return pd.DataFrame(columns).rename(index=lambda name: f"{LABELS[name]} ({name})")
+    return pd.DataFrame(columns).rename(index=_label)
 
 
 def caveats(fit: Fit) -> list[str]:
     """What a reader should know before acting."""
     items = []
-    if unknown := [f"{LABELS[name]} ({name})" for name in fit.undetermined]:
+    unknown = [_label(name) for name in fit.undetermined]
+    if unknown:
         items.append(
             f"The log cannot determine these: {'; '.join(unknown)}. Their ranges owe much to our prior "
             "assumptions, and the plan's ranges include that doubt."
         )
-    if fit.constant_rates < 0.5:
+    if fit.constant_rates < LIKELY:
         items.append(
             "This project does not follow the paper's constant rates closely. The fit mostly lets them "
             "drift, and plans with their present values. It then assumes that errors breed little (k3) "
