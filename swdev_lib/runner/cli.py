@@ -1,126 +1,42 @@
-"""The `swdev` command."""
+"""The `swdev` command: its options, its messages and its exit status."""
 
 import argparse
-import hashlib
 import re
 import signal
 import sys
-import tempfile
 import warnings
 from collections.abc import Sequence
-from contextlib import suppress
-from importlib.metadata import version
 from pathlib import Path
 
-from ..core.validation import whole
-from ..report.page import page
-from . import execute, parameters, publish, suite
+from .. import __version__
+from . import commands, execute, suite
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+FLAGS = {  # the readers' messages name their options between backticks
+    "columns": "--column NAME HEADER",
+    "cumulative": "--cumulative",
+    "decimal": "--decimal",
+    "newest_first": "--newest-first or --no-newest-first",
+    "encoding": "--encoding",
+    "sheet": "--sheet",
+}
 
 
-def figures(args: argparse.Namespace) -> int:
-    """Run the notebooks, and write or check their figures."""
-    given = (parameters.read_scenario(args.scenario) if args.scenario else {}) | dict(args.parameters)
-    declared = {path: suite.defaults(path) for path in suite.find(args.notebooks.resolve())}
-    settings = parameters.resolve(given, declared)
-    settings = {path: settings[path] for path in suite.find(args.notebooks.resolve(), args.only)}
-    for name, _ in args.parameters:
-        if not any(name in values for values in settings.values()):
-            raise ValueError(f"None of the notebooks that --only chose takes the parameter {name}.")
-    workers = None if args.jobs is None else whole("--jobs", args.jobs)
-    out = args.out or _default_folder(args, given)
-    if not publish.read_manifest(out) and args.check:
-        raise ValueError(f"There are no figures to check in {out}: it has no manifest.json.")
-
-    out.mkdir(parents=True, exist_ok=True)
-    try:
-        with tempfile.TemporaryDirectory(prefix=".swdev-", dir=None if args.check else out) as folder:
-            staging = Path(folder).resolve()
-            jobs = {
-                path: values | ({"out": str(staging)} if "out" in declared[path] else {})
-                for path, values in settings.items()
-            }
-            fresh = {
-                path.stem: publish.entry(done, settings[path])
-                for path, done in execute.run(jobs, workers).items()
-            }
-            for name, entry in fresh.items():
-                print("".join(f"note on {name}: {text}\n" for text in entry["notes"]), end="")
-            if not args.check:
-                print(f"Wrote {publish.publish(staging, out, fresh)} figures to {out}")
-                return 0
-            problems = publish.check(staging, out, fresh)
-    finally:
-        with suppress(OSError):
-            out.rmdir()  # succeeds only if a failed run left it empty
-    print("\n".join([*problems, f"The figures in {out} are {'out of date' if problems else 'up to date'}."]))
-    return 1 if problems else 0
-
-
-def _default_folder(args: argparse.Namespace, given: dict[str, object]) -> Path:
-    """figures/ for the baseline, and a folder under runs/ for anything else."""
-    own = args.notebooks.resolve() != suite.HOME
-    if not (given or args.scenario or own):
-        return Path("figures")
-    parts = [args.notebooks.resolve().name] * own + ([args.scenario.stem] if args.scenario else [])
-    name = "_".join(parts + [f"{name}-{value}" for name, value in args.parameters])
-    safe = len(name) < 60 and name.strip(".") and all(c.isalnum() or c in "-_.+ " for c in name)
-    return Path("runs", name if safe else hashlib.sha256(name.encode(errors="replace")).hexdigest()[:12])
-
-
-def init(args: argparse.Namespace) -> int:
-    """Copy the notebooks out for editing. Nothing is overwritten."""
-    copied, kept = suite.copy_out(args.folder)
-    print(f"Copied {len(copied)} files to {args.folder}." + f" Kept your own {', '.join(kept)}." * bool(kept))
-    print(
-        f"Edit them with: jupyter lab {args.folder}\nRun them with: swdev figures --notebooks {args.folder}"
+def _add_choice_of_notebooks(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--only",
+        action="append",
+        default=[],
+        metavar="NOTEBOOK",
+        help="a name, part of one, or an appendix's letter",
     )
-    return 0
-
-
-def report(args: argparse.Namespace) -> int:
-    """Write one page of advice from a project's log."""
-    if args.out.suffix.lower() not in (".html", ".htm") or args.out.is_dir():
-        raise ValueError(f"--out must name an .html file, not {args.out}.")
-    options = {
-        "columns": dict(args.column),
-        "cumulative": True if args.cumulative == [] else args.cumulative,
-        **{name: getattr(args, name) for name in ("decimal", "newest_first", "encoding", "sheet")},
-    }
-    given = {name: getattr(args, name) for name in ("modules", "effort", "sprint", "seed")}
-    (notebook,) = suite.find(only=["plan_your_project"])
-    jobs = parameters.resolve(
-        given | {"log": str(args.log), "read_options": options}, {notebook: suite.defaults(notebook)}
+    parser.add_argument(
+        "--notebooks", type=Path, default=suite.HOME, metavar="DIR", help="run your own copies"
     )
-    args.out.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".swdev-", dir=args.out.parent) as folder:
-        draft = Path(folder, "page")
-        draft.write_text(page(execute.run(jobs)[notebook], args.log.name), encoding="utf-8", errors="replace")
-        draft.replace(args.out)
-    print(f"Wrote {args.out}")
-    return 0
 
 
-def refresh(args: argparse.Namespace) -> int:
-    """Run the notebooks in place, and store them with normalised outputs."""
-    for path, done in execute.run(
-        {path: {} for path in suite.find(args.notebooks.resolve(), args.only)}
-    ).items():
-        suite.store(done, path)
-    return 0
-
-
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="swdev", description="When to build and when to debug.")
-    parser.add_argument("--version", action="version", version=version("swdev"))
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    sub = {}
-    for action in (figures, init, report, refresh):
-        sub[action.__name__] = commands.add_parser(
-            action.__name__, help=action.__doc__, description=action.__doc__
-        )
-        sub[action.__name__].set_defaults(action=action)
-
-    add = sub["figures"].add_argument
+def _add_figures_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add("--scenario", type=Path, metavar="FILE.toml", help="parameters, one `name = value` a line")
     add(
         "-p",
@@ -134,25 +50,26 @@ def _parser() -> argparse.ArgumentParser:
     add("--out", type=Path, metavar="DIR", help="where to write (figures, or runs/NAME for a scenario)")
     add("--check", action="store_true", help="write nothing; fail if the stored data is out of date")
     add("--jobs", type=int, metavar="N", help="notebooks to run at once (one per core, up to 8)")
-    for add in (sub["figures"].add_argument, sub["refresh"].add_argument):
-        add(
-            "--only",
-            action="append",
-            default=[],
-            metavar="NOTEBOOK",
-            help="a name, part of one, or an appendix's letter",
-        )
-        add("--notebooks", type=Path, default=suite.HOME, metavar="DIR", help="run your own copies")
-    sub["init"].add_argument("folder", type=Path, metavar="DIR")
+    _add_choice_of_notebooks(parser)
 
-    add = sub["report"].add_argument
+
+def _add_init_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR")
+
+
+def _add_report_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add("log", type=Path, metavar="LOG", help="a CSV, TSV or xlsx file with a row per period")
     add("--modules", required=True, metavar="N", help="modules in the whole project, built ones included")
     add("--effort", required=True, metavar="T", help="effort for the whole project, spent effort included")
     add("--out", type=Path, default=Path("report.html"), metavar="FILE.html", help="default: report.html")
     add("--sprint", default=0, metavar="EFFORT", help="effort in one sprint (default: about two periods)")
     add("--seed", default=0, help="for the fit (default: 0)")
-    add = sub["report"].add_argument_group("reading the log").add_argument
+    _add_reading_options(parser)
+
+
+def _add_reading_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the log").add_argument
     add(
         "--column",
         nargs=2,
@@ -172,35 +89,56 @@ def _parser() -> argparse.ArgumentParser:
     add("--newest-first", action=argparse.BooleanOptionalAction, help="the order of the rows")
     add("--encoding", help="such as cp1251")
     add("--sheet", help="the sheet of a workbook")
+
+
+COMMANDS = {
+    commands.figures: _add_figures_options,
+    commands.init: _add_init_options,
+    commands.report: _add_report_options,
+    commands.refresh: _add_choice_of_notebooks,
+}
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="swdev", description="When to build and when to debug.")
+    parser.add_argument("--version", action="version", version=__version__)
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+    for command, add_options in COMMANDS.items():
+        subparser = subparsers.add_parser(command.__name__, help=command.__doc__, description=command.__doc__)
+        subparser.set_defaults(command=command)
+        add_options(subparser)
     return parser
 
 
-def _as_flag(option: re.Match[str]) -> str:
-    """An option of `read_log` under its name on the command line."""
-    special = {"columns": "--column NAME HEADER", "newest_first": "--newest-first or --no-newest-first"}
-    return special.get(option[1], f"--{option[1]}")
+def _complain(message: str) -> None:
+    """Print a message, with the readers' options under their names on the command line."""
+    message = re.sub(r"`(\w+)`", lambda match: FLAGS.get(match[1], match[0]), message)
+    print(f"swdev: {message}", file=sys.stderr)
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    _complain(f"warning: {message}")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit with 0 on success, 1 if a run or check fails, 2 on bad input and 130 if interrupted."""
     args = _parser().parse_args(argv)
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    previous_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: print(
-                f"swdev: warning: {message}", file=sys.stderr
-            )
-            return args.action(args)
+            warnings.showwarning = _show_warning
+            return args.command(args)
     except execute.RunError as error:
-        message, code = f"{error}\nNothing was written.", 130 if error.interrupted else 1
+        _complain(f"{error}\nNothing was written.")
+        return INTERRUPTED if error.interrupted else FAILED
     except KeyboardInterrupt:
-        message, code = "Interrupted.", 130
+        _complain("Interrupted.")
+        return INTERRUPTED
     except OSError as error:
-        message, code = f"{error.filename}: {error.strerror}." if error.filename else str(error), 2
+        _complain(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+        return BAD_INPUT
     except (ValueError, OverflowError) as error:
-        message, code = str(error), 2
+        _complain(str(error))
+        return BAD_INPUT
     finally:
-        signal.signal(signal.SIGTERM, previous)
-    message = re.sub(r"`(columns|cumulative|decimal|newest_first|encoding|sheet)`", _as_flag, message)
-    print(f"swdev: {message}", file=sys.stderr)
-    return code
+        signal.signal(signal.SIGTERM, previous_handler)

@@ -31,6 +31,9 @@ ENVIRONMENT = {
     "PYTHONHASHSEED": "0",
 }
 SILENT = logging.Logger("swdev", logging.CRITICAL + 1)
+MOST_WORKERS = 8
+POLL_SECONDS = 0.2  # waiting in short spells lets Ctrl-C through, also on Windows
+COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 
 
 class RunError(RuntimeError):
@@ -56,22 +59,25 @@ class _Run:
 
         class Manager(AsyncKernelManager):
             async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-                self.kernel_spec_manager, self.log = KernelSpecManager(kernel_dirs=[]), SILENT
-                env = {
-                    name: value for name, value in os.environ.items() if name != "MPLBACKEND"
-                } | ENVIRONMENT
-                await super().start_kernel(**options | {"env": env, "stdout": DEVNULL, "stderr": DEVNULL})
+                self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
+                self.log = SILENT
+                environment = os.environ | ENVIRONMENT
+                environment.pop("MPLBACKEND", None)  # it would take the figures out of the notebook
+                options.update(env=environment, stdout=DEVNULL, stderr=DEVNULL)
+                await super().start_kernel(**options)
                 kernels.append(psutil.Process(self.provisioner.pid))  # type: ignore[union-attr]
 
         return Manager
 
     def kill(self) -> None:
+        """End every kernel, and whatever it started."""
         for kernel in list(self.kernels):
             with suppress(psutil.Error):
                 for process in [*kernel.children(recursive=True), kernel]:
                     process.kill()
 
-    def execute(self, path: Path, parameters: Mapping[str, Any]) -> nbformat.NotebookNode:
+    def execute(self, path: Path, parameters: Mapping[str, object]) -> nbformat.NotebookNode:
+        """Run one notebook, keeping track of the cell that it has reached."""
         own_cells = 0
 
         def on_cell(cell: nbformat.NotebookNode, cell_index: int) -> None:
@@ -102,7 +108,7 @@ class _Run:
                 resources={"metadata": {"path": str(path.parent)}},
             )
         except papermill.PapermillExecutionError as error:
-            reason = re.sub(r"\x1b\[[\d;]*m", "", error.evalue)
+            reason = COLOUR_CODE.sub("", error.evalue)
             raise RunError(f"Failed in {self.places[path]}:\n{error.ename}: {reason}") from error
         except Exception as error:
             raise RunError(f"Failed in {self.places[path]}:\n{type(error).__name__}: {error}") from error
@@ -111,21 +117,27 @@ class _Run:
         return result
 
 
+def _cores() -> int:
+    """The cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 def run(
-    jobs: Mapping[Path, Mapping[str, Any]], workers: int | None = None
+    jobs: Mapping[Path, Mapping[str, object]], workers: int | None = None
 ) -> dict[Path, nbformat.NotebookNode]:
     """Execute each notebook with its parameters. The first failure, or an interrupt, stops them all."""
     state = _Run(sum(len(suite.read(path).cells) for path in jobs))
     logging.getLogger("papermill").setLevel(logging.CRITICAL + 1)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with state.bar, ThreadPoolExecutor(workers or min(cores or 1, 8)) as pool:
+    with state.bar, ThreadPoolExecutor(workers or min(_cores(), MOST_WORKERS)) as pool:
         futures = {}
         try:
             for path, parameters in jobs.items():
                 futures[path] = pool.submit(state.execute, path, parameters)
             pending = set(futures.values())
             while pending:
-                done, pending = wait(pending, timeout=0.2, return_when=FIRST_EXCEPTION)
+                done, pending = wait(pending, timeout=POLL_SECONDS, return_when=FIRST_EXCEPTION)
                 for future in done:
                     future.result()
             return {path: future.result() for path, future in futures.items()}
@@ -135,5 +147,5 @@ def run(
         finally:
             state.stopping.set()
             state.kill()
-            while wait(futures.values(), timeout=0.2).not_done:
+            while wait(futures.values(), timeout=POLL_SECONDS).not_done:
                 state.kill()

@@ -1,23 +1,22 @@
 """Scenarios and -p values, checked before any kernel starts. papermill itself accepts anything."""
 
+import contextlib
 import math
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any
 
+from .. import checks
 from ..core.model import BASELINE, MEANINGS, Model
-from ..core.plan import solve
-from ..core.solver import ROUNDING
-from ..core.sprints import boundaries
-from ..core.validation import number, unknown, whole
+from ..core.validation import unknown
 from ..files.text import decode, read_bytes
-from .suite import EXAMPLE_LOG
+from . import suite
 
-LIMITS = {"most_cycles": 200, "cycles": 200, "samples": 10_000, "share_built": 1, "seed": 2**32 - 1}
+Values = Mapping[str, object]
+"""Parameters by name."""
 
 
-def read_scenario(path: Path) -> dict[str, Any]:
+def read_scenario(path: Path) -> dict[str, object]:
     """A scenario: flat TOML, one `name = value` a line."""
     text, _ = decode(read_bytes(path), path.name)
     try:
@@ -27,77 +26,103 @@ def read_scenario(path: Path) -> dict[str, Any]:
             f"{path.name} is not valid TOML: {error}. A line should look like k3 = 0.04."
         ) from None
     for name, value in values.items():
-        if isinstance(value, dict) and name != "read_options":
+        if isinstance(value, dict) and value.keys() & MEANINGS.keys():
             raise ValueError(
                 f"{path.name} has a table [{name}], but a scenario is flat: one name = value a line."
             )
     return values
 
 
-def _convert(name: str, value: Any, default: Any) -> Any:
+def _as_bool(name: str, value: object) -> bool:
+    if str(value).lower() not in ("true", "false"):
+        raise ValueError(f"{name} must be true or false, not {value!r}.")
+    return str(value).lower() == "true"
+
+
+def _as_number(name: str, value: object, default: float) -> float:
+    """An int if it is whole and so is the default, and otherwise a float."""
+    try:
+        result = float(str(value))
+    except ValueError:
+        raise ValueError(f"{name} must be a number, not {value!r}.") from None
+    if not math.isfinite(result):
+        raise ValueError(f"{name} must be finite, not {result}.")
+    if isinstance(default, int) and result.is_integer() and name not in MEANINGS:
+        return int(result)
+    return result
+
+
+def _as_text(name: str, value: object) -> str:
+    """The text or, if it names a file from here, that file's full path: kernels run in another folder."""
+    if not isinstance(value, str):
+        raise ValueError(f"{name} must be text, not {value!r}.")
+    with contextlib.suppress(OSError):  # text that is too long to be a path
+        if Path(value).is_file():
+            return str(Path(value).resolve())
+    return value
+
+
+def _convert(name: str, value: object, default: object) -> object:
     """`value` as the built-in type that the notebook's default has."""
     if isinstance(default, bool):
-        if str(value).lower() not in ("true", "false"):
-            raise ValueError(f"{name} must be true or false, not {value!r}.")
-        return str(value).lower() == "true"
-    if not isinstance(default, int | float):
-        if isinstance(default, str) and not isinstance(value, str):
-            raise ValueError(f"{name} must be text, not {value!r}.")
-        return value
-    if isinstance(value, str):
-        try:
-            value = float(value)
-        except ValueError:
-            raise ValueError(f"{name} must be a number, not {value!r}.") from None
-    if name in MEANINGS:
-        return number(name, value)
-    if isinstance(default, int):
-        return whole(name, value, least=min(default, 1), at_most=LIMITS.get(name, 2**53))
-    return number(
-        name, value, positive=default > 0 and name != "share_built", at_most=LIMITS.get(name, math.inf)
-    )
+        return _as_bool(name, value)
+    if isinstance(default, int | float):
+        return _as_number(name, value, default)
+    if isinstance(default, str):
+        return _as_text(name, value)
+    return value
 
 
-def _project(values: Mapping[str, Any], changed: bool) -> str:
-    """Check a log against the targets set for it. Returns its absolute path, since kernels run elsewhere."""
-    if changed:
-        from ..calibration.fitting import check_fittable
-        from ..files.reading import read_log
+def _run_own_checks(path: Path, source: str, values: Values) -> None:
+    """Run a notebook's checks here, in the folder in which its kernel will run."""
+    try:
+        with contextlib.chdir(path.parent):
+            exec(compile(source, path.name, "exec"), dict(values))
+    except (ValueError, OverflowError):
+        raise
+    except OSError as error:
+        where = f"{path.name} looks for it from its own folder, {path.parent}"
+        raise ValueError(f"{error.filename}: {error.strerror}. {where}.") from None
+    except Exception as error:
+        raise ValueError(f"The checks in {path.name} failed: {type(error).__name__}: {error}") from None
 
-        try:
-            log = check_fittable(read_log(values["log"] or EXAMPLE_LOG, **values["read_options"]))
-        except TypeError as error:
-            raise ValueError(f"read_options: {error}") from None
-        for name, done in {"modules": log.modules_built.sum(), "effort": log.spent}.items():
-            if values[name] < done * (1 - ROUNDING):
-                raise ValueError(
-                    f"{name} is {values[name]:g}, but the log already has {done:.12g}. "
-                    "Give the total for the whole project."
-                )
-        if values["sprint"]:
-            boundaries(log.spent, values["effort"], values["sprint"])
-    return values["log"] and str(Path(values["log"]).resolve())
+
+def _run_usual_checks(values: Values, defaults: Values) -> None:
+    """For a notebook with no checks of its own: whole numbers stay whole, and the model's are valid."""
+    for name, value in values.items():
+        if type(defaults[name]) is int and isinstance(value, float) and name not in MEANINGS:
+            raise ValueError(f"{name} must be a whole number, not {value:g}.")
+    own = {name: checks.number(name, values[name]) for name in MEANINGS if name in values}
+    if own.keys() == MEANINGS.keys():
+        checks.project(**own)
+    else:
+        Model(**{name: own.get(name, rate) for name, rate in BASELINE.to_dict().items()})
 
 
 def resolve(
-    given: Mapping[str, Any], declared: Mapping[Path, Mapping[str, Any]]
-) -> dict[Path, dict[str, Any]]:
-    """Each notebook's parameters: its defaults in `declared`, with the `given` values that it takes."""
-    known = dict.fromkeys(name for defaults in declared.values() for name in defaults if name != "out")
+    given: Values, declared: Mapping[Path, Values], chosen: Collection[Path] | None = None
+) -> dict[Path, dict[str, object]]:
+    """Each chosen notebook's parameters: its defaults in `declared`, with the `given` values that it takes.
+
+    By default all are chosen. A value is checked by every notebook that takes it, chosen or not.
+    """
+    if chosen is None:
+        chosen = declared.keys()
+    known = [name for defaults in declared.values() for name in defaults if name != suite.OUTPUT_FOLDER]
     for name in given:
         if name not in known:
             raise unknown("parameter", name, known)
+
     resolved = {}
     for path, defaults in declared.items():
-        values = {
-            name: _convert(name, given[name], default) if name in given else default
-            for name, default in defaults.items()
-            if name != "out"
-        }
-        model = Model(**{name: values.get(name, k) for name, k in BASELINE.to_dict().items()})
-        if values.keys() >= MEANINGS.keys():
-            solve(model, values["N"], values["T"])
-        if values.keys() >= {"log", "modules", "effort", "read_options"}:
-            values["log"] = _project(values, changed=bool(given.keys() & values.keys()))
+        changes = {name: _convert(name, given[name], defaults[name]) for name in given if name in defaults}
+        if path not in chosen and not changes:
+            continue
+        values = {**defaults, **changes}
+        if source := suite.tagged_code(path, "checks"):
+            _run_own_checks(path, source, values)
+        else:
+            _run_usual_checks(values, defaults)
+        values.pop(suite.OUTPUT_FOLDER, None)
         resolved[path] = values
-    return resolved
+    return {path: resolved[path] for path in chosen}

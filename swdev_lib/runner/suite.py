@@ -5,7 +5,6 @@ import re
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import nbformat
 
@@ -16,6 +15,9 @@ HOME = PACKAGE / "notebooks" if (PACKAGE / "notebooks").is_dir() else PACKAGE.pa
 """The suite: inside the package when installed from a wheel, beside it in a clone."""
 
 EXAMPLE_LOG = HOME / "example_log_simulated.csv"
+OUTPUT_FOLDER = "out"
+"""The parameter through which a notebook is told where to write its figures."""
+
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
@@ -24,20 +26,28 @@ METADATA = {
 
 def find(folder: Path = HOME, only: Sequence[str] = ()) -> list[Path]:
     """The notebooks in `folder`, or those that `only` names in full, in part or by appendix letter."""
-    paths = {path.stem: path for path in sorted(folder.glob("*.ipynb"), key=lambda p: rank(p.stem))}
+    paths = sorted(folder.glob("*.ipynb"), key=lambda path: rank(path.stem))
     if not paths:
         raise ValueError(f"There are no notebooks in {folder}.")
-    chosen = set()
-    for wanted in only:
-        name = Path(wanted).name.removesuffix(".ipynb")
-        part = f"appendix_{name.lower()}_" if len(name) == 1 else name.lower()
-        matches = [name] if name in paths else [stem for stem in paths if part in stem.lower()]
-        if len(matches) > 1:
-            raise ValueError(f"{wanted!r} could be any of these notebooks: {', '.join(matches)}.")
-        if not matches:
-            raise unknown("notebook", wanted, paths)
-        chosen.add(matches[0])
-    return [path for stem, path in paths.items() if stem in chosen or not only]
+    if not only:
+        return paths
+    stems = [path.stem for path in paths]
+    chosen = {_match(wanted, stems) for wanted in only}
+    return [path for path in paths if path.stem in chosen]
+
+
+def _match(wanted: str, stems: Sequence[str]) -> str:
+    """The one notebook that `wanted` stands for."""
+    name = Path(wanted).name.removesuffix(".ipynb")
+    if name in stems:
+        return name
+    part = f"appendix_{name}_" if len(name) == 1 else name
+    matches = [stem for stem in stems if part.lower() in stem.lower()]
+    if len(matches) > 1:
+        raise ValueError(f"{wanted!r} could be any of these notebooks: {', '.join(matches)}.")
+    if not matches:
+        raise unknown("notebook", wanted, stems)
+    return matches[0]
 
 
 def rank(stem: str) -> tuple[bool, str]:
@@ -53,18 +63,24 @@ def read(path: Path) -> nbformat.NotebookNode:
         raise ValueError(f"{path.name} is not a notebook: {error}") from None
 
 
-def defaults(path: Path) -> dict[str, Any]:
+def tagged_code(path: Path, tag: str) -> str:
+    """The code of the notebook's cells that carry the tag."""
+    cells = [cell for cell in read(path).cells if cell.cell_type == "code"]
+    return "\n".join(cell.source for cell in cells if tag in cell.metadata.get("tags", []))
+
+
+def defaults(path: Path) -> dict[str, object]:
     """The values in a notebook's parameters cell."""
+    source = tagged_code(path, "parameters")
     values = {}
-    for cell in read(path).cells:
-        if "parameters" in cell.metadata.get("tags", []):
-            try:
-                for line in ast.parse(cell.source).body:
-                    values[line.targets[0].id] = ast.literal_eval(line.value)
-            except (AttributeError, SyntaxError, ValueError):
-                raise ValueError(
-                    f"The parameters cell of {path.name} must hold one `name = literal` a line."
-                ) from None
+    try:
+        for line in ast.parse(source).body:
+            name = line.targets[0].id  # type: ignore[attr-defined]
+            values[name] = ast.literal_eval(line.value)  # type: ignore[attr-defined]
+    except (AttributeError, SyntaxError, ValueError):
+        raise ValueError(
+            f"The parameters cell of {path.name} must hold one `name = literal` a line."
+        ) from None
     return values
 
 
@@ -87,7 +103,8 @@ def store(notebook: nbformat.NotebookNode, path: Path) -> None:
     notebook.metadata = nbformat.from_dict(METADATA)
     for index, cell in enumerate(notebook.cells):
         tags = cell.metadata.get("tags")
-        cell.id, cell.metadata = f"cell-{index}", nbformat.from_dict({"tags": tags} if tags else {})
+        cell.id = f"cell-{index}"
+        cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
         for output in cell.get("outputs", []):
             output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
     draft = path.with_suffix(".tmp")
@@ -98,4 +115,5 @@ def store(notebook: nbformat.NotebookNode, path: Path) -> None:
 def title(notebook: nbformat.NotebookNode) -> str:
     """The first heading."""
     text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
-    return match[1] if (match := re.search(r"^# (.+)", text, re.MULTILINE)) else "Untitled"
+    heading = re.search(r"^# (.+)", text, re.MULTILINE)
+    return heading[1] if heading else "Untitled"

@@ -1,0 +1,57 @@
+"""A notebook's own ranges and checks, and what the runner does for one that has none."""
+
+import nbformat
+import pytest
+
+from swdev_lib.runner import parameters, suite
+
+RANGES = """
+from swdev_lib import checks
+share = checks.number("share", share, at_most=1)
+assert teams != 13, "unlucky"
+"""
+
+
+def resolve(folder, defaults, checks="", **given):
+    cells = [
+        nbformat.v4.new_code_cell(source, metadata={"tags": [tag]})
+        for tag, source in {"parameters": defaults, "checks": checks}.items()
+    ]
+    path = folder / "mine.ipynb"
+    suite.store(nbformat.v4.new_notebook(cells=cells), path)
+    return parameters.resolve(given, {path: suite.defaults(path)})[path]
+
+
+def test_a_notebook_declares_its_own_ranges(tmp_path):
+    defaults = "share = 0.5\nteams = 2"
+    assert resolve(tmp_path, defaults, RANGES, share="0", teams="2.5") == {"share": 0, "teams": 2.5}
+    with pytest.raises(ValueError, match="share must be at most 1"):
+        resolve(tmp_path, defaults, RANGES, share="1.5")
+    with pytest.raises(ValueError, match=r"mine\.ipynb.*unlucky"):
+        resolve(tmp_path, defaults, RANGES, teams="13")
+
+
+def test_a_notebook_without_checks_keeps_the_usual_ones(tmp_path):
+    defaults = (
+        "k0 = 1.0\nk1 = 0.0\nk2 = 0.5\nk3 = 0.1\nk4 = 0.1\nk5 = 1.0\nN = 10\nT = 20\nteams = 2\nx = 0.5"
+    )
+    values = resolve(tmp_path, defaults, N="9.5", k3="0", teams="3", x="0")
+    assert (values["N"], values["k3"], values["x"], repr(values["teams"])) == (9.5, 0, 0, "3")
+    with pytest.raises(ValueError, match="least feasible T is 10"):
+        resolve(tmp_path, defaults, T="9")
+    with pytest.raises(ValueError, match="teams must be a whole number"):
+        resolve(tmp_path, defaults, teams="2.5")
+
+
+def test_a_relative_path_starts_from_where_it_was_written(tmp_path, monkeypatch):
+    (tmp_path / "notebooks").mkdir()
+    (tmp_path / "notebooks" / "log.csv").write_text("beside the notebook")
+    (tmp_path / "log.csv").write_text("beside the caller")
+    monkeypatch.chdir(tmp_path)
+    defaults, checks = "log = 'log.csv'", "from pathlib import Path\nraise ValueError(Path(log).read_text())"
+    with pytest.raises(ValueError, match="beside the notebook"):
+        resolve(tmp_path / "notebooks", defaults, checks)
+    with pytest.raises(ValueError, match="beside the caller"):
+        resolve(tmp_path / "notebooks", defaults, checks, log="log.csv")
+    with pytest.raises(ValueError, match=r"other\.csv: No such file.*its own folder"):
+        resolve(tmp_path / "notebooks", defaults, checks, log="other.csv")
