@@ -20,7 +20,7 @@ BELOW_SPECK = 1e-3  # the absolute tolerances, as a share of a speck and of its 
 LEAST_TOLERANCE = 1e-300  # a tolerance of zero would fail where m = 0
 FIRST_STEP = 1e-6  # as a share of the fastest time scale at the start
 VERY_STIFF = 1e5  # beyond this many e-foldings of debugging, LSODA can miss the stiffness and crawl
-HEADROOM = 1e3  # errors within this factor of the largest float would overflow inside the integrator
+HEADROOM = 1e6  # errors within this factor of the largest float would overflow inside the integrator
 
 
 @dataclass(frozen=True, eq=False)
