@@ -1,7 +1,12 @@
+import importlib
 import tomllib
 
+import pytest
 import yaml
 from support import ROOT
+
+import swdev_lib as sw
+from swdev_lib.moved import MOVED
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
@@ -20,3 +25,9 @@ def test_the_lock_file_is_in_step_with_pyproject():
 
 def test_the_citation_has_the_current_version():
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == PROJECT["version"]
+    assert sw.__version__ == PROJECT["version"]
+
+
+@pytest.mark.parametrize(("old", "new"), MOVED.items())
+def test_a_moved_module_is_the_same_one_under_its_old_name(old, new):
+    assert importlib.import_module(old) is importlib.import_module(new)
