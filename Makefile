@@ -3,7 +3,7 @@ PYTHON ?= python3
 UV := $(or $(shell command -v uv 2>/dev/null),.uv/bin/uv)
 RUN := $(UV) run --frozen --extra dev
 
-.PHONY: figures check test lab lint notebooks bench
+.PHONY: figures check test lab lint releases notebooks bench
 
 figures: | $(UV)  ## run the notebooks and write figures/; options go in ARGS
 	$(RUN) swdev figures $(ARGS)
@@ -11,8 +11,8 @@ figures: | $(UV)  ## run the notebooks and write figures/; options go in ARGS
 check: | $(UV)  ## fail if the notebooks no longer give the data in figures/
 	$(RUN) swdev figures --check
 
-test: | $(UV)  ## pytest, doctests and strict nbval
-	$(RUN) pytest $(ARGS)
+test: | $(UV)  ## pytest, doctests and strict nbval, on every core
+	$(RUN) pytest -n auto $(ARGS)
 
 lab: | $(UV)  ## open the notebooks in JupyterLab
 	$(RUN) jupyter lab notebooks/00_start_here.ipynb $(ARGS)
@@ -22,6 +22,9 @@ lint: | $(UV)  ## style, types and the direction of imports
 	$(RUN) ruff format --check .
 	$(RUN) mypy
 	$(RUN) lint-imports --no-cache
+
+releases: | $(UV)  ## run each release's notebooks and examples on today's library
+	$(RUN) python .ci/check_releases.py
 
 notebooks: | $(UV)  ## run the notebooks and store them with normalised outputs
 	$(RUN) swdev refresh $(ARGS)

@@ -1,8 +1,6 @@
 """Reference values, random problems, and the printed formulas in high precision."""
 
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import mpmath as mp
@@ -91,8 +89,3 @@ def run_notebook(path, **parameters):
             if "parameters" in cell.metadata.get("tags", []):
                 variables |= parameters
     return variables
-
-
-def swdev(*args, cwd, **options):
-    command = [sys.executable, "-m", "swdev_lib", *map(str, args)]
-    return subprocess.run(command, cwd=cwd, capture_output=True, text=True, **options)

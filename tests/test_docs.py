@@ -7,7 +7,7 @@ from functools import reduce
 
 import nbformat
 import pytest
-from support import ROOT, swdev
+from support import ROOT
 
 from swdev_lib.runner import suite
 
@@ -21,7 +21,7 @@ def blocks(text, language):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if "```console" in p.read_text("utf-8")], ids=lambda p: p.name
 )
-def test_the_commands_run(page, tmp_path):
+def test_the_commands_run(page, tmp_path, swdev):
     text = page.read_text("utf-8")
     for name, content in re.findall(r"`([\w.]+)`:\n\n```(?:toml|csv)\n(.*?)```", text, re.DOTALL):
         (tmp_path / name).write_text(content)
@@ -29,6 +29,7 @@ def test_the_commands_run(page, tmp_path):
     (tmp_path / "notebooks" / suite.EXAMPLE_LOG.name).write_bytes(suite.EXAMPLE_LOG.read_bytes())
     if cells := [nbformat.v4.new_code_cell(source) for source in blocks(text, "python")]:
         cells[0].metadata["tags"] = ["parameters"]
+        cells[1].metadata["tags"] = ["checks"]
         path = tmp_path / re.search(r"`([\w/]+\.ipynb)`", text)[1]
         path.parent.mkdir()
         suite.store(nbformat.v4.new_notebook(cells=cells), path)

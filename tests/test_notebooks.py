@@ -10,7 +10,7 @@ from support import REFERENCE, ROOT, run_notebook
 import swdev_lib as sw
 from swdev_lib.plots import Figures, render
 from swdev_lib.runner import suite
-from swdev_lib.verification import symbolic
+from swdev_lib.verification import direct, symbolic
 
 NOTEBOOKS = suite.find()
 BASELINE = sw.BASELINE.to_dict() | {"N": 100, "T": 200}
@@ -23,6 +23,7 @@ SCENARIOS |= {
 del SCENARIOS["tight"]
 WITH_SCENARIO = [path for path in NOTEBOOKS if "k3" in suite.defaults(path)]
 VERIFY_ONCE = functools.cache(symbolic.verify)
+DIRECT_ONCE = functools.cache(direct.solve_direct)
 
 
 def stem(path):
@@ -69,6 +70,7 @@ def test_every_figure_is_drawn_or_explained_in_any_scenario(path, scenario, monk
 
     monkeypatch.setattr(Figures, "show", show)
     monkeypatch.setattr(symbolic, "verify", VERIFY_ONCE)  # the algebra does not depend on the scenario
+    monkeypatch.setattr(direct, "solve_direct", DIRECT_ONCE)  # scenarios share some of their examples
     monkeypatch.setattr(Figures, "skip", lambda self, name, reason: seen.append(reason and name))
     variables = run_notebook(path, samples=6, most_cycles=4, **SCENARIOS[scenario])
     manifest = json.loads((ROOT / "figures" / "manifest.json").read_bytes())

@@ -5,6 +5,8 @@ jobs:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0  # the releases are checked out from the history
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"

@@ -1,6 +1,5 @@
 import pandas as pd
 import pytest
-from support import swdev
 
 from swdev_lib.runner import cli, suite
 
@@ -8,7 +7,7 @@ from swdev_lib.runner import cli, suite
 @pytest.mark.parametrize(
     ("modules", "effort", "advised"), [(100, 5200, "next sprint"), (300, 3000, "Cut the scope")]
 )
-def test_the_report_is_one_page_in_which_names_stay_text(modules, effort, advised, tmp_path):
+def test_the_report_is_one_page_in_which_names_stay_text(modules, effort, advised, tmp_path, swdev):
     header, name = "week <script>x</script> $a$ ![](b)", "a&b {x} $y$.csv"
     table = pd.read_csv(suite.EXAMPLE_LOG, skiprows=1).rename(
         columns={"week": header, "errors_found": "Tickets"}

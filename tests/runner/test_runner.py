@@ -1,6 +1,7 @@
 """The swdev command, on small notebooks made for the purpose and on one of the suite's."""
 
 import json
+import shutil
 import signal
 import subprocess
 import sys
@@ -9,7 +10,6 @@ import time
 import nbformat
 import psutil
 import pytest
-from support import swdev
 
 from swdev_lib.runner import cli, execute, parameters, suite
 
@@ -34,18 +34,22 @@ def snapshot(folder):
     return {path.name: path.is_file() and path.read_bytes() for path in folder.iterdir()}
 
 
-@pytest.fixture
-def project(tmp_path):
-    """A folder with two notebooks and the figures that they made."""
-    folder = tmp_path / "my {project} é"
-    folder.mkdir()
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("my {project} é")
     for name in ("one", "two"):
         write_notebook(folder / "nb", name)
-    assert swdev("figures", "--notebooks", "nb", "--out", "figures", cwd=folder).returncode == 0
+    assert cli.main(["figures", "--notebooks", str(folder / "nb"), "--out", str(folder / "figures")]) == 0
     return folder
 
 
-def test_two_runs_of_a_real_notebook_give_the_same_bytes(tmp_path):
+@pytest.fixture
+def project(original, tmp_path):
+    """A folder with two notebooks and the figures that they made."""
+    return shutil.copytree(original, tmp_path / "my {project} é")
+
+
+def test_two_runs_of_a_real_notebook_give_the_same_bytes(tmp_path, swdev):
     for out in ("first", "second"):
         assert swdev("figures", "--only", "f", "--out", out, cwd=tmp_path).returncode == 0
     files = snapshot(tmp_path / "first")
@@ -53,7 +57,7 @@ def test_two_runs_of_a_real_notebook_give_the_same_bytes(tmp_path):
     assert {"f_gain.png", "f_gain.pdf", "f_gain.csv", "manifest.json", "README.md"} <= files.keys()
 
 
-def test_a_scenario_leaves_the_baseline_alone_unless_told(project):
+def test_a_scenario_leaves_the_baseline_alone_unless_told(project, swdev):
     before = snapshot(project / "figures")
     (project / "calm.toml").write_bytes("k3 = 0\r\n".encode("utf-16"))
     assert (
@@ -87,7 +91,7 @@ def test_a_scenario_leaves_the_baseline_alone_unless_told(project):
 
 
 @pytest.mark.parametrize(("stored", "code"), [("0.05000000001", 0), ("0.0501", 1), ("oops", 1)])
-def test_check_compares_the_data_within_a_tolerance(project, stored, code):
+def test_check_compares_the_data_within_a_tolerance(project, stored, code, swdev):
     data = project / "figures" / "two.csv"
     data.write_text(data.read_text().replace("0.05", stored))
     before = snapshot(project / "figures")
@@ -96,7 +100,13 @@ def test_check_compares_the_data_within_a_tolerance(project, stored, code):
     assert snapshot(project / "figures") == before
 
 
-@pytest.mark.parametrize("ending", ["1 / 0", "import os; os._exit(1)", signal.SIGINT, signal.SIGTERM])
+NOT_ON_WINDOWS = pytest.mark.skipif(
+    sys.platform == "win32", reason="Windows cannot send these signals to another process"
+)
+SIGNALS = [pytest.param(number, marks=NOT_ON_WINDOWS) for number in (signal.SIGINT, signal.SIGTERM)]
+
+
+@pytest.mark.parametrize("ending", ["1 / 0", "import os; os._exit(1)", *SIGNALS])
 def test_a_run_that_fails_or_is_stopped_leaves_no_trace(project, ending):
     before = snapshot(project / "figures")
     wait = "import os, pathlib, time\npathlib.Path('pid').write_text(str(os.getpid()))\ntime.sleep(600)"
@@ -182,7 +192,7 @@ def test_init_overwrites_nothing(tmp_path, capsys):
     assert "Kept your own 00_start_here.ipynb" in capsys.readouterr().out
 
 
-def test_a_stand_in_project_is_announced_everywhere(tmp_path):
+def test_a_stand_in_project_is_announced_everywhere(tmp_path, swdev):
     result = swdev("figures", "--only", "start", "-p", "T", 150, "--out", ".", cwd=tmp_path)
     texts = [result.stdout, *((tmp_path / name).read_text() for name in ("manifest.json", "README.md"))]
     assert all("What follows uses (100, 200)" in text for text in texts)
