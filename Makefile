@@ -1,35 +1,37 @@
 # Every target sets up what it needs from uv.lock. Only Python 3.11+ and make are assumed.
 PYTHON ?= python3
 UV := $(or $(shell command -v uv 2>/dev/null),.uv/bin/uv)
-RUN := $(UV) run --frozen --extra dev
+# A path with a space cannot be a prerequisite, and only the local copy needs making.
+LOCAL_UV := $(filter .uv/bin/uv,$(UV))
+RUN := "$(UV)" run --frozen --extra dev
 
 .PHONY: figures check test lab lint releases notebooks bench
 
-figures: | $(UV)  ## run the notebooks and write figures/; options go in ARGS
+figures: | $(LOCAL_UV)  ## run the notebooks and write figures/; options go in ARGS
 	$(RUN) swdev figures $(ARGS)
 
-check: | $(UV)  ## fail if the notebooks no longer give the data in figures/
+check: | $(LOCAL_UV)  ## fail if the notebooks no longer give the data in figures/
 	$(RUN) swdev figures --check
 
-test: | $(UV)  ## pytest, doctests and strict nbval, on every core
+test: | $(LOCAL_UV)  ## pytest, doctests and strict nbval, on every core
 	$(RUN) pytest -n auto $(ARGS)
 
-lab: | $(UV)  ## open the notebooks in JupyterLab
+lab: | $(LOCAL_UV)  ## open the notebooks in JupyterLab
 	$(RUN) jupyter lab notebooks/00_start_here.ipynb $(ARGS)
 
-lint: | $(UV)  ## style, types and the direction of imports
+lint: | $(LOCAL_UV)  ## style, types and the direction of imports
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
 	$(RUN) lint-imports --no-cache
 
-releases: | $(UV)  ## run each release's notebooks and examples on today's library
+releases: | $(LOCAL_UV)  ## run each release's notebooks and examples on today's library
 	$(RUN) python .ci/check_releases.py
 
-notebooks: | $(UV)  ## run the notebooks and store them with normalised outputs
+notebooks: | $(LOCAL_UV)  ## run the notebooks and store them with normalised outputs
 	$(RUN) swdev refresh $(ARGS)
 
-bench: | $(UV)  ## speed, as ratios measured in one run
+bench: | $(LOCAL_UV)  ## speed, as ratios measured in one run
 	$(RUN) python benchmarks/speed.py $(ARGS)
 
 .uv/bin/uv:
