@@ -9,7 +9,7 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-from swdev_lib.runner import cli, publish
+from swdev_lib.runner import cli, compare, manifest
 
 # One line for each release: its commit, and the figures and examples whose results have been corrected since.
 # Those must still run, but may give other numbers.
@@ -45,12 +45,12 @@ def failed_examples(page: Path, corrected: tuple[str, ...]) -> list[str]:
 def changed_figures(folder: Path, corrected: tuple[str, ...]) -> list[str]:
     """Update the release's figures folder from its own notebooks. Returns what was lost or changed."""
     figures, released = folder / "figures", folder / "released"
-    entries = publish.read_manifest(figures)
+    entries = manifest.read(figures)
     shutil.copytree(figures, released)
     if cli.main(["figures", "--notebooks", str(folder / "notebooks"), "--out", str(figures)]):
         return ["its notebooks could not update its figures folder"]
     problems = [f"{path.name} is gone" for path in released.iterdir() if not (figures / path.name).exists()]
-    differences = publish.check(figures, released, entries)
+    differences = compare.problems(entries, figures, released)
     return problems + [text for text in differences if not text.startswith(corrected)]
 
 

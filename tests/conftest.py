@@ -1,9 +1,12 @@
 import contextlib
 import subprocess
 
+import nbformat
 import pytest
+from papermill.iorw import load_notebook_node
+from papermill.parameterize import parameterize_notebook
 
-from swdev_lib.runner import cli
+from swdev_lib.runner import cli, execute
 
 
 @pytest.fixture
@@ -17,3 +20,29 @@ def swdev(capsys):
         return subprocess.CompletedProcess(args, status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def no_kernels(monkeypatch):
+    """Notebooks run in this process too. Their only outputs are figures, notes and sentences."""
+    outputs = []
+
+    def display(data, metadata=None, raw=True):
+        outputs.append(nbformat.v4.new_output("display_data", data, metadata=metadata or {}))
+
+    def run_one(path, parameters):
+        notebook = parameterize_notebook(load_notebook_node(nbformat.read(path, 4)), parameters)
+        variables = {}
+        for cell in notebook.cells:
+            if cell.cell_type == "code":
+                outputs.clear()
+                with contextlib.chdir(path.parent):
+                    exec(cell.source, variables)
+                cell.outputs = list(outputs)
+        return notebook
+
+    def run(jobs, workers=None):
+        return {path: run_one(path, parameters) for path, parameters in jobs.items()}
+
+    monkeypatch.setattr("swdev_lib.plots.figures.display", display)
+    monkeypatch.setattr(execute, "run", run)

@@ -21,7 +21,7 @@ def blocks(text, language):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if "```console" in p.read_text("utf-8")], ids=lambda p: p.name
 )
-def test_the_commands_run(page, tmp_path, swdev):
+def test_the_commands_run(page, tmp_path, swdev, no_kernels):
     text = page.read_text("utf-8")
     for name, content in re.findall(r"`([\w.]+)`:\n\n```(?:toml|csv)\n(.*?)```", text, re.DOTALL):
         (tmp_path / name).write_text(content)

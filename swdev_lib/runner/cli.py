@@ -1,15 +1,13 @@
-"""The `swdev` command: its options, its messages and its exit status."""
+"""The `swdev` command: its messages and its exit status."""
 
-import argparse
+import io
 import re
 import signal
 import sys
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
 
-from .. import __version__
-from . import commands, execute, suite
+from . import interrupts
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 FLAGS = {  # the readers' messages name their options between backticks
@@ -22,94 +20,6 @@ FLAGS = {  # the readers' messages name their options between backticks
 }
 
 
-def _add_choice_of_notebooks(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--only",
-        action="append",
-        default=[],
-        metavar="NOTEBOOK",
-        help="a name, part of one, or an appendix's letter",
-    )
-    parser.add_argument(
-        "--notebooks", type=Path, default=suite.HOME, metavar="DIR", help="run your own copies"
-    )
-
-
-def _add_figures_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--scenario", type=Path, metavar="FILE.toml", help="parameters, one `name = value` a line")
-    add(
-        "-p",
-        dest="parameters",
-        nargs=2,
-        action="append",
-        default=[],
-        metavar=("NAME", "VALUE"),
-        help="set one parameter",
-    )
-    add("--out", type=Path, metavar="DIR", help="where to write (figures, or runs/NAME for a scenario)")
-    add("--check", action="store_true", help="write nothing; fail if the stored data is out of date")
-    add("--jobs", type=int, metavar="N", help="notebooks to run at once (one per core, up to 8)")
-    _add_choice_of_notebooks(parser)
-
-
-def _add_init_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, metavar="DIR")
-
-
-def _add_report_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("log", type=Path, metavar="LOG", help="a CSV, TSV or xlsx file with a row per period")
-    add("--modules", required=True, metavar="N", help="modules in the whole project, built ones included")
-    add("--effort", required=True, metavar="T", help="effort for the whole project, spent effort included")
-    add("--out", type=Path, default=Path("report.html"), metavar="FILE.html", help="default: report.html")
-    add("--sprint", default=0, metavar="EFFORT", help="effort in one sprint (default: about two periods)")
-    add("--seed", default=0, help="for the fit (default: 0)")
-    _add_reading_options(parser)
-
-
-def _add_reading_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("reading the log").add_argument
-    add(
-        "--column",
-        nargs=2,
-        action="append",
-        default=[],
-        metavar=("NAME", "HEADER"),
-        help="your header for a column",
-    )
-    add(
-        "--cumulative",
-        nargs="*",
-        action="extend",
-        metavar="NAME",
-        help="running totals (no name: all columns)",
-    )
-    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
-    add("--newest-first", action=argparse.BooleanOptionalAction, help="the order of the rows")
-    add("--encoding", help="such as cp1251")
-    add("--sheet", help="the sheet of a workbook")
-
-
-COMMANDS = {
-    commands.figures: _add_figures_options,
-    commands.init: _add_init_options,
-    commands.report: _add_report_options,
-    commands.refresh: _add_choice_of_notebooks,
-}
-
-
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="swdev", description="When to build and when to debug.")
-    parser.add_argument("--version", action="version", version=__version__)
-    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command, add_options in COMMANDS.items():
-        subparser = subparsers.add_parser(command.__name__, help=command.__doc__, description=command.__doc__)
-        subparser.set_defaults(command=command)
-        add_options(subparser)
-    return parser
-
-
 def _complain(message: str) -> None:
     """Print a message, with the readers' options under their names on the command line."""
     message = re.sub(r"`(\w+)`", lambda match: FLAGS.get(match[1], match[0]), message)
@@ -120,17 +30,36 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     _complain(f"warning: {message}")
 
 
+def _escape_what_the_console_lacks() -> None:
+    """A name that the console's code page cannot spell is no reason to fail."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    # These take a second or two to load, and an import that is cut short can fail in any way at all.
+    with interrupts.held_back() as received:
+        from . import execute, options
+    if received:
+        raise KeyboardInterrupt
+
+    args = options.parser().parse_args(argv)
+    try:
+        return args.command(args)
+    except execute.RunError as error:
+        _complain(f"{error}\nNothing was written.")
+        return INTERRUPTED if error.interrupted else FAILED
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit with 0 on success, 1 if a run or check fails, 2 on bad input and 130 if interrupted."""
-    args = _parser().parse_args(argv)
+    _escape_what_the_console_lacks()
     previous_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            return args.command(args)
-    except execute.RunError as error:
-        _complain(f"{error}\nNothing was written.")
-        return INTERRUPTED if error.interrupted else FAILED
+            return _run(argv)
     except KeyboardInterrupt:
         _complain("Interrupted.")
         return INTERRUPTED

@@ -3,16 +3,15 @@
 import hashlib
 import tempfile
 from argparse import Namespace
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from ..core.validation import whole
 from ..report.page import page
-from . import execute, parameters, publish, suite
+from . import execute, manifest, parameters, publish, replacing, staging, suite
+from .staging import Settings
 
 LONGEST_FOLDER_NAME = 59
-Settings = dict[Path, dict[str, object]]
-"""Each notebook's parameters."""
 
 
 def figures(args: Namespace) -> int:
@@ -20,23 +19,33 @@ def figures(args: Namespace) -> int:
     settings = _settings(args)
     workers = None if args.jobs is None else whole("--jobs", args.jobs)
     out = args.out or _default_folder(args)
-    stored = publish.read_manifest(out)
-    if args.check and not stored:
-        raise ValueError(f"There are no figures to check in {out}: it has no manifest.json.")
+    stored = manifest.read(out)  # a manifest that cannot be updated is refused before any kernel starts
+    if not args.check:
+        return _write_figures(args, settings, out, workers)
+    if not stored:
+        raise ValueError(f"There are no figures to check in {out}: it has no manifest.json, or an empty one.")
+    return _check_figures(args, settings, out, workers)
 
-    out.mkdir(parents=True, exist_ok=True)
-    try:
-        with tempfile.TemporaryDirectory(prefix=".swdev-", dir=None if args.check else out) as folder:
-            staging = Path(folder).resolve()
-            fresh = _draw(settings, staging, workers)
-            if not args.check:
-                count = publish.publish(staging, out, fresh)
-                print(f"Wrote {count} figures to {out}")
-                return 0
-            problems = publish.check(staging, out, fresh)
-    finally:
-        with suppress(OSError):
-            out.rmdir()  # succeeds only if a failed run left it empty
+
+def _write_figures(args: Namespace, settings: Settings, out: Path, workers: int | None) -> int:
+    with replacing.staging_folder(out) as folder:
+        fresh = _draw(args, settings, out, folder, workers)
+        written = publish.publish(folder, out, fresh, args.notebooks)
+    drawn = [name for entry in fresh.values() for name in entry.drawn]
+    changed = [name for name in drawn if set(manifest.figure_files(name)).intersection(written)]
+    print(f"Wrote {len(changed)} figures to {out}")
+    if len(changed) < len(drawn):
+        print(f"Figures that were up to date, and are left as they were: {len(drawn) - len(changed)}")
+    return 0
+
+
+def _check_figures(args: Namespace, settings: Settings, out: Path, workers: int | None) -> int:
+    with tempfile.TemporaryDirectory(prefix=replacing.PREFIX) as name, ExitStack() as stack:
+        folder = Path(name).resolve()
+        fresh = _draw(args, settings, out, folder, workers)
+        with suppress(OSError):  # a read-only folder can be checked, though not locked
+            stack.enter_context(replacing.turn(out))
+        problems = publish.check(folder, out, fresh, args.notebooks)
     for problem in problems:
         print(problem)
     print(f"The figures in {out} are {'out of date' if problems else 'up to date'}.")
@@ -56,17 +65,20 @@ def _settings(args: Namespace) -> Settings:
     return settings
 
 
-def _draw(settings: Settings, staging: Path, workers: int | None) -> publish.Entries:
-    """Run the notebooks, which write into `staging`. Returns what the manifest records of each."""
-    jobs = {path: dict(values) for path, values in settings.items()}
-    for path, values in jobs.items():
-        if suite.OUTPUT_FOLDER in suite.defaults(path):
-            values[suite.OUTPUT_FOLDER] = str(staging)
-    entries = {}
-    for path, executed in execute.run(jobs, workers).items():
-        entries[path.stem] = publish.entry(executed, settings[path])
-        for text in entries[path.stem]["notes"]:
-            print(f"note on {path.stem}: {text}")
+def _draw(
+    args: Namespace, settings: Settings, out: Path, folder: Path, workers: int | None
+) -> manifest.Entries:
+    """Run the notebooks into the staging folder, and pass on their notes."""
+    entries = staging.draw(
+        settings,
+        folder,
+        source=publish.source_name(args.notebooks, out),
+        keep_executed=bool(args.scenario or args.parameters),
+        workers=workers,
+    )
+    for stem, entry in entries.items():
+        for text in entry.notes:
+            print(f"note on {stem}: {text}")
     return entries
 
 
@@ -123,11 +135,8 @@ def report(args: Namespace) -> int:
     (notebook,) = suite.find(only=["plan_your_project"])
     jobs = parameters.resolve(given, {notebook: suite.defaults(notebook)})
     args.out.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".swdev-", dir=args.out.parent) as folder:
-        executed = execute.run(jobs)[notebook]
-        draft = Path(folder, "page")
-        draft.write_text(page(executed, args.log.name), encoding="utf-8", errors="replace")
-        draft.replace(args.out)
+    text = page(execute.run(jobs)[notebook], args.log.name)
+    replacing.write_text(args.out, text)
     print(f"Wrote {args.out}")
     return 0
 

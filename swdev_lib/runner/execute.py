@@ -21,7 +21,7 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from tqdm import tqdm
 
-from . import suite
+from . import interrupts, suite
 
 # Kernels run side by side, so each gets one thread. That also keeps sums in one order, run after run.
 ENVIRONMENT = {
@@ -145,7 +145,8 @@ def run(
             places = " and in ".join(state.places.values()) or "no notebook"
             raise RunError(f"Interrupted in {places}.", interrupted=True) from None
         finally:
-            state.stopping.set()
-            state.kill()
-            while wait(futures.values(), timeout=POLL_SECONDS).not_done:
+            with interrupts.held_back():  # a second Ctrl-C would leave kernels running
+                state.stopping.set()
                 state.kill()
+                while wait(futures.values(), timeout=POLL_SECONDS).not_done:
+                    state.kill()

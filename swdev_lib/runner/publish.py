@@ -1,160 +1,124 @@
-"""The figures folder: its manifest and gallery, replacing its files, and checking them."""
+"""What a run changes in a figures folder: which files are replaced, which go, and which are left alone."""
 
-import csv
-import json
-import math
-import platform
-import signal
-from collections.abc import Mapping
-from importlib.metadata import version
+import os
+import warnings
 from pathlib import Path
-from typing import Any
 
-import nbformat
+from . import compare, gallery, manifest, replacing, suite
+from .manifest import Entries, Entry
+from .staging import refuse_shared_files
 
-from . import suite
-
-FORMAT = 1
-PACKAGES = ("swdev", "numpy", "scipy", "matplotlib", "pandas", "sympy", "casadi", "papermill")
-Entries = dict[str, dict[str, Any]]
-"""What the manifest records of each notebook."""
+SUITE = "<suite>"  # the source of swdev's own notebooks, wherever they are installed
 
 
-def entry(notebook: nbformat.NotebookNode, parameters: Mapping[str, Any]) -> dict[str, Any]:
-    """The record of one executed notebook."""
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    records = [dict(output.metadata["swdev"]) for output in outputs if "swdev" in output.get("metadata", {})]
-    figures = {record.pop("name"): record for record in records}
-    notes = [
-        output.metadata["swdev_note"] for output in outputs if "swdev_note" in output.get("metadata", {})
-    ]
-    return {
-        "title": suite.title(notebook),
-        "parameters": dict(parameters),
-        "notes": notes,
-        "figures": figures,
-    }
-
-
-def _drawn(entries: Entries) -> dict[str, dict[str, Any]]:
-    return {name: f for e in entries.values() for name, f in e["figures"].items() if "skipped" not in f}
-
-
-def read_manifest(folder: Path) -> Entries:
-    """The notebooks recorded in a figures folder, each with the versions that made it."""
-    path = folder / "manifest.json"
-    if not path.exists():
-        return {}
+def source_name(notebooks: Path, out: Path) -> str:
+    """How the manifest in `out` names a folder of notebooks. The name holds if the two move together."""
+    if notebooks.resolve() == suite.HOME:
+        return SUITE
     try:
-        manifest = json.loads(path.read_bytes())
-        if manifest["format"] > FORMAT:
-            raise ValueError("it comes from a later swdev")
-        entries = {name: {"versions": manifest["versions"]} | e for name, e in manifest["notebooks"].items()}
-        _drawn(entries)
-    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        return Path(os.path.relpath(notebooks.resolve(), out.resolve())).as_posix()
+    except ValueError:  # on Windows, no relative path leads to another drive
+        return notebooks.resolve().as_posix()
+
+
+def _is_deleted(stem: str, entry: Entry, notebooks: Path, out: Path) -> bool:
+    """Whether a recorded notebook is known to be gone. A run speaks only for its own folder of notebooks."""
+    file = f"{stem}.ipynb"
+    if (notebooks / file).exists():
+        return False
+    if entry.source == source_name(notebooks, out):
+        return True
+    if entry.source == SUITE or (out / entry.source / file).exists() or (suite.HOME / file).exists():
+        return False
+    if not any((out / name).exists() for name in entry.files):
+        return True
+    warnings.warn(
+        f"Cannot tell whether {file} was deleted or is in another folder, so its files stay in {out}. "
+        f"If it was deleted, delete them too: {', '.join(entry.files)}.",
+        stacklevel=1,
+    )
+    return False
+
+
+def _kept(stored: Entries, fresh: Entries, notebooks: Path, out: Path) -> Entries:
+    """The recorded notebooks that did not run this time, but still exist."""
+    others = {stem: entry for stem, entry in stored.items() if stem not in fresh}
+    kept = {stem: entry for stem, entry in others.items() if not _is_deleted(stem, entry, notebooks, out)}
+    refuse_shared_files(fresh, kept)
+    return kept
+
+
+def _files(entries: Entries) -> set[str]:
+    return {file for entry in entries.values() for file in entry.files}
+
+
+def _changed_files(entry: Entry, new: Path, out: Path) -> list[str]:
+    """The notebook's files that `out` lacks or has in another form. A figure's three change together."""
+    unchanged = set()
+    for name, figure in entry.drawn.items():
+        if compare.same_figure(name, figure.rtol, new, out):
+            unchanged.update(manifest.figure_files(name))
+    for file in entry.files:
+        if (out / file).is_file() and (out / file).read_bytes() == (new / file).read_bytes():
+            unchanged.add(file)
+    return [file for file in entry.files if file not in unchanged]
+
+
+def _refuse_users_files(
+    incoming: list[str], outgoing: list[str], owned: set[str], notebooks: Path, out: Path
+) -> None:
+    """Raise an error if the run would touch a file that swdev did not write, or a notebook that it runs."""
+    sources = {path.resolve() for path in notebooks.glob("*.ipynb")}
+    in_the_way = []
+    for name in [*incoming, *outgoing]:
+        path = out / name
+        is_foreign = name not in owned and os.path.lexists(path) and not path.is_dir()
+        if is_foreign or path.resolve() in sources:
+            in_the_way.append(str(path))
+    if in_the_way:
         raise ValueError(
-            f"{path} is not a manifest that swdev can update ({error}). Choose another --out."
-        ) from None
-    return entries
+            f"This run would replace files of your own: {', '.join(in_the_way)}. "
+            "Move them, or choose another --out. Nothing was written."
+        )
 
 
-def _manifest(entries: Entries) -> str:
-    versions = {"python": platform.python_version()} | {name: version(name) for name in PACKAGES}
-    settings = [e["parameters"] for e in entries.values()]
-    shared = {
-        name: v
-        for s in settings
-        for name, v in s.items()
-        if all(other.get(name, v) == v for other in settings)
-    }
-    notebooks = {
-        name: {k: v for k, v in e.items() if (k, v) != ("versions", versions)} for name, e in entries.items()
-    }
-    manifest = {"format": FORMAT, "parameters": shared, "versions": versions, "notebooks": notebooks}
-    return json.dumps(manifest, indent=2) + "\n"
+def publish(staging: Path, out: Path, fresh: Entries, notebooks: Path) -> list[str]:
+    """Bring `out` up to date with what was staged from the folder `notebooks`. Returns the files written."""
+    new = staging / replacing.NEW
+    stored = manifest.read(out)
+    entries = _kept(stored, fresh, notebooks, out)
+    incoming = []
+    for stem, entry in fresh.items():
+        changed = _changed_files(entry, new, out)
+        incoming += changed
+        if not changed and entry == stored.get(stem):
+            entries[stem] = stored[stem]  # with the versions that made its files
+        else:
+            entries[stem] = entry
+    entries = {stem: entries[stem] for stem in sorted(entries, key=suite.rank)}
+    outgoing = sorted(_files(stored) - _files(entries))
+    _refuse_users_files(incoming, outgoing, _files(stored), notebooks, out)
+
+    pages = {}
+    if incoming or entries != stored:
+        pages[manifest.NAME] = manifest.text(entries)
+    if gallery.needs_writing(out, gallery.text(entries)):
+        pages[gallery.NAME] = gallery.text(entries)
+    for name, text in pages.items():
+        (new / name).write_text(text, encoding="utf-8", errors="replace", newline="\n")
+        incoming.append(name)
+    replacing.replace(staging, out, incoming, outgoing)
+    return incoming
 
 
-def _gallery(entries: Entries) -> str:
-    parts = [
-        "# Figures",
-        "`swdev figures` writes this page. [manifest.json](manifest.json) has the parameters and versions.",
-    ]
-    for e in entries.values():
-        parts += [f"## {e['title']}"] * bool(e["figures"])
-        parts += [f"**Note:** {text}" for text in e.get("notes", [])]
-        for name, figure in e["figures"].items():
-            if "skipped" in figure:
-                parts.append(f"There is no `{name}`: {figure['skipped']}")
-            else:
-                parts += [
-                    f"![{name}]({name}.png)",
-                    f"{figure['caption']} [PDF]({name}.pdf), [data]({name}.csv).",
-                ]
-    return "\n\n".join(parts) + "\n"
-
-
-def publish(staging: Path, out: Path, fresh: Entries) -> int:
-    """Move the staged figures into `out`, and drop those that their notebooks no longer draw.
-
-    Other files stay as they are. Returns the number of figures written.
-    """
-    before = read_manifest(out)
-    entries = dict(sorted((before | fresh).items(), key=lambda item: suite.rank(item[0])))
-    (staging / "manifest.json").write_text(_manifest(entries), encoding="utf-8", newline="\n")
-    page = out / "README.md"
-    if not page.exists() or b"`swdev figures` writes this page" in page.read_bytes():
-        (staging / "README.md").write_text(_gallery(entries), encoding="utf-8", newline="\n")
-    stale = {
-        f"{name}.{kind}"
-        for name in _drawn(before).keys() - _drawn(entries).keys()
-        for kind in ("png", "pdf", "csv")
-    }
-    # These few renames must not be cut short, or the folder would mix two runs.
-    handlers = {s: signal.signal(s, signal.SIG_IGN) for s in (signal.SIGINT, signal.SIGTERM)}
-    try:
-        for path in list(staging.iterdir()):
-            path.replace(out / path.name)
-        for path in list(out.iterdir()):
-            if path.name in stale:
-                path.unlink()
-    finally:
-        for s, handler in handlers.items():
-            signal.signal(s, handler)
-    return len(_drawn(fresh))
-
-
-def _difference(new: Path, old: Path, rtol: float) -> str:
-    """The first disagreement between two data files, or ""."""
-    ours, theirs = (list(csv.reader(p.read_text("utf-8-sig", "replace").splitlines())) for p in (new, old))
-    if [row[:3] for row in ours] != [row[:3] for row in theirs] or {len(row) for row in theirs} != {6}:
-        return "its series or their lengths differ"
-    scale: dict[tuple[str, ...], float] = {}
-    for row in ours[1:]:
-        for column in (3, 4, 5):
-            key = (*row[:3], str(column))
-            scale[key] = max(scale.get(key, 0), abs(float(row[column] or 0)))
-    for line, (row, stored) in enumerate(zip(ours[1:], theirs[1:], strict=True), 2):
-        for column in (3, 4, 5):
-            a, b = row[column], stored[column]
-            floor = rtol * rtol**0.5 * scale[(*row[:3], str(column))]  # for values that cross zero
-            try:
-                same = a == b or math.isclose(float(a), float(b), rel_tol=rtol, abs_tol=floor)
-            except ValueError:
-                same = False
-            if not same:
-                return f"line {line} has {ours[0][column]} = {b}, but the notebook now gives {a}"
-    return ""
-
-
-def check(staging: Path, out: Path, fresh: Entries) -> list[str]:
-    """How the stored figures differ from the staged ones."""
-    stored = {name: e for name, e in read_manifest(out).items() if name in fresh}
-    problems = [
-        f"{name}: stored, but no longer drawn" for name in _drawn(stored).keys() - _drawn(fresh).keys()
-    ]
-    for name, figure in _drawn(fresh).items():
-        if missing := [kind for kind in ("csv", "png", "pdf") if not (out / f"{name}.{kind}").is_file()]:
-            problems.append(f"{name}.{missing[0]}: missing")
-        elif difference := _difference(staging / f"{name}.csv", out / f"{name}.csv", figure["rtol"]):
-            problems.append(f"{name}.csv: {difference}")
+def check(staging: Path, out: Path, fresh: Entries, notebooks: Path) -> list[str]:
+    """How the stored figures differ from those staged from the folder `notebooks`."""
+    stored = manifest.read(out)
+    current = fresh | _kept(stored, fresh, notebooks, out)
+    drawn = {name for entry in current.values() for name in entry.drawn}
+    problems = compare.problems(fresh, staging / replacing.NEW, out)
+    for stem, entry in stored.items():
+        if stem not in current:
+            problems.append(f"{stem}: stored, but its notebook is gone")
+        problems += [f"{name}: stored, but no longer drawn" for name in entry.drawn if name not in drawn]
     return sorted(problems)

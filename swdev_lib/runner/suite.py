@@ -5,10 +5,14 @@ import re
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
-
-import nbformat
+from typing import TYPE_CHECKING
 
 from ..core.validation import unknown
+from . import replacing
+
+# nbformat takes a second to load, so it waits until it is needed: a notebook may want only EXAMPLE_LOG.
+if TYPE_CHECKING:
+    from nbformat import NotebookNode
 
 PACKAGE = Path(__file__).resolve().parent.parent
 HOME = PACKAGE / "notebooks" if (PACKAGE / "notebooks").is_dir() else PACKAGE.parent / "notebooks"
@@ -24,9 +28,14 @@ METADATA = {
 }
 
 
+def _is_visible_file(path: Path) -> bool:
+    """False for hidden files, such as the ._x.ipynb that macOS puts beside x.ipynb on some disks."""
+    return path.is_file() and not path.name.startswith(".")
+
+
 def find(folder: Path = HOME, only: Sequence[str] = ()) -> list[Path]:
     """The notebooks in `folder`, or those that `only` names in full, in part or by appendix letter."""
-    paths = sorted(folder.glob("*.ipynb"), key=lambda path: rank(path.stem))
+    paths = sorted(filter(_is_visible_file, folder.glob("*.ipynb")), key=lambda path: rank(path.stem))
     if not paths:
         raise ValueError(f"There are no notebooks in {folder}.")
     if not only:
@@ -55,8 +64,10 @@ def rank(stem: str) -> tuple[bool, str]:
     return not stem.startswith(("00", "appendix")), stem
 
 
-def read(path: Path) -> nbformat.NotebookNode:
+def read(path: Path) -> "NotebookNode":
     """A notebook, or an error that names the file."""
+    import nbformat
+
     try:
         return nbformat.read(path, as_version=4)
     except (ValueError, AttributeError, nbformat.ValidationError) as error:
@@ -88,7 +99,7 @@ def copy_out(folder: Path) -> tuple[list[str], list[str]]:
     """Copy the suite into `folder`. Returns the names copied, and those kept because they were there."""
     folder.mkdir(parents=True, exist_ok=True)
     copied, kept = [], []
-    for source in sorted(path for path in HOME.iterdir() if path.is_file()):
+    for source in sorted(filter(_is_visible_file, HOME.iterdir())):
         try:
             with source.open("rb") as original, (folder / source.name).open("xb") as copy:
                 shutil.copyfileobj(original, copy)
@@ -98,8 +109,10 @@ def copy_out(folder: Path) -> tuple[list[str], list[str]]:
     return copied, kept
 
 
-def store(notebook: nbformat.NotebookNode, path: Path) -> None:
+def store(notebook: "NotebookNode", path: Path) -> None:
     """Write an executed notebook without timings, widget state or random cell names."""
+    import nbformat
+
     notebook.metadata = nbformat.from_dict(METADATA)
     for index, cell in enumerate(notebook.cells):
         tags = cell.metadata.get("tags")
@@ -107,12 +120,10 @@ def store(notebook: nbformat.NotebookNode, path: Path) -> None:
         cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
         for output in cell.get("outputs", []):
             output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
-    draft = path.with_suffix(".tmp")
-    draft.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
-    draft.replace(path)
+    replacing.write_text(path, nbformat.writes(notebook) + "\n")
 
 
-def title(notebook: nbformat.NotebookNode) -> str:
+def title(notebook: "NotebookNode") -> str:
     """The first heading."""
     text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
     heading = re.search(r"^# (.+)", text, re.MULTILINE)

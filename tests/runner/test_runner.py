@@ -1,146 +1,150 @@
-"""The swdev command, on small notebooks made for the purpose and on one of the suite's."""
+"""The swdev command as a whole: its input, real kernels, signals and consoles."""
 
-import json
+import contextlib
+import io
+import os
 import shutil
 import signal
 import subprocess
 import sys
-import time
+import threading
 
 import nbformat
 import psutil
 import pytest
+from papermill.cli import papermill
+from support import ROOT
+from toys import snapshot, write_notebook
 
 from swdev_lib.runner import cli, execute, parameters, suite
 
-DRAW = """
-from swdev_lib.plots import Chart, Figures
-figures = Figures(out)
-if k3:
-    figures.show("{name}", "A line.", Chart("x", "y").line([0, 1], [0, k3]))
-else:
-    figures.skip("{name}", "flat")
-"""
+NOT_ON_WINDOWS = pytest.mark.skipif(sys.platform == "win32", reason="needs Unix's signals or its shell")
+WAIT = "import os, pathlib, time\npathlib.Path('pid').write_text(str(os.getpid()))\ntime.sleep(120)"
 
 
-def write_notebook(folder, name, *cells):
-    folder.mkdir(exist_ok=True)
-    first = nbformat.v4.new_code_cell("k3 = 0.05\nout = None", metadata={"tags": ["parameters"]})
-    code = [nbformat.v4.new_code_cell(source) for source in (DRAW.format(name=name), *cells)]
-    suite.store(nbformat.v4.new_notebook(cells=[first, *code]), folder / f"{name}.ipynb")
-
-
-def snapshot(folder):
-    return {path.name: path.is_file() and path.read_bytes() for path in folder.iterdir()}
-
-
-@pytest.fixture(scope="module")
-def original(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("my {project} é")
+@pytest.fixture
+def project(tmp_path, swdev, request, monkeypatch):
+    """A folder with two notebooks and their figures. Those are made without kernels; later runs have them."""
+    folder = tmp_path / "my {project} é"
+    folder.mkdir()
     for name in ("one", "two"):
         write_notebook(folder / "nb", name)
-    assert cli.main(["figures", "--notebooks", str(folder / "nb"), "--out", str(folder / "figures")]) == 0
+    real_run = execute.run
+    request.getfixturevalue("no_kernels")
+    assert swdev("figures", "--notebooks", "nb", "--out", "figures", cwd=folder).returncode == 0
+    monkeypatch.setattr(execute, "run", real_run)
     return folder
 
 
 @pytest.fixture
-def project(original, tmp_path):
-    """A folder with two notebooks and the figures that they made."""
-    return shutil.copytree(original, tmp_path / "my {project} é")
+def ctrl_c_works():
+    """A shell's `&` makes pytest, and so its children, ignore SIGINT."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
 
 
 def test_two_runs_of_a_real_notebook_give_the_same_bytes(tmp_path, swdev):
     for out in ("first", "second"):
-        assert swdev("figures", "--only", "f", "--out", out, cwd=tmp_path).returncode == 0
+        assert swdev("figures", "--only", "f", "-p", "T", 210, "--out", out, cwd=tmp_path).returncode == 0
     files = snapshot(tmp_path / "first")
     assert files == snapshot(tmp_path / "second")
     assert {"f_gain.png", "f_gain.pdf", "f_gain.csv", "manifest.json", "README.md"} <= files.keys()
+    executed = files["executed/appendix_f_fixed_policy.ipynb"].decode()
+    assert "T = 210" in executed and "image/png" in executed and ".swdev-" not in executed
 
 
-def test_a_scenario_leaves_the_baseline_alone_unless_told(project, swdev):
-    before = snapshot(project / "figures")
-    (project / "calm.toml").write_bytes("k3 = 0\r\n".encode("utf-16"))
-    assert (
-        swdev(
-            "figures", "--notebooks", "nb", "--scenario", "calm.toml", "-p", "k3", "1e-3", cwd=project
-        ).returncode
-        == 0
-    )
-    assert json.loads((project / "runs/nb_calm_k3-1e-3/manifest.json").read_text())["parameters"] == {
-        "k3": 0.001
-    }
-    assert snapshot(project / "figures") == before
-
-    (project / "figures" / "mine.png").write_text("kept")
-    swdev(
-        "figures",
-        "--notebooks",
-        "nb",
-        "--scenario",
-        "calm.toml",
-        "--only",
-        "one",
-        "--out",
-        "figures",
-        cwd=project,
-    )
-    after = snapshot(project / "figures")
-    assert "one.png" not in after and after["two.png"] == before["two.png"] and after["mine.png"] == b"kept"
-    notebooks = json.loads(after["manifest.json"])["notebooks"]
-    assert [entry["parameters"]["k3"] for entry in notebooks.values()] == [0, 0.05]
+def test_a_kernel_writes_to_a_path_with_braces_and_accents(project, swdev):
+    args = "figures --notebooks nb --only one -p k3 0.5 --out figures"
+    assert swdev(*args.split(), cwd=project).returncode == 0
+    assert (project / "figures/one.png").read_text() == "0.5"
+    assert '"into .."' in (project / "figures/executed/one.ipynb").read_text()
 
 
-@pytest.mark.parametrize(("stored", "code"), [("0.05000000001", 0), ("0.0501", 1), ("oops", 1)])
-def test_check_compares_the_data_within_a_tolerance(project, stored, code, swdev):
-    data = project / "figures" / "two.csv"
-    data.write_text(data.read_text().replace("0.05", stored))
-    before = snapshot(project / "figures")
-    result = swdev("figures", "--notebooks", "nb", "--out", "figures", "--check", cwd=project)
-    assert (result.returncode, "two.csv: line 3" in result.stdout) == (code, bool(code))
-    assert snapshot(project / "figures") == before
-
-
-NOT_ON_WINDOWS = pytest.mark.skipif(
-    sys.platform == "win32", reason="Windows cannot send these signals to another process"
+@pytest.mark.parametrize(
+    ("ending", "status", "place"),
+    [
+        ("1 / 0", 1, "two.ipynb, cell 4"),
+        ("import os; os._exit(1)", 1, "two.ipynb, cell 4"),
+        pytest.param(signal.SIGINT, 130, "one.ipynb, cell 3", marks=NOT_ON_WINDOWS),
+        pytest.param(signal.SIGTERM, 130, "one.ipynb, cell 3", marks=NOT_ON_WINDOWS),
+    ],
 )
-SIGNALS = [pytest.param(number, marks=NOT_ON_WINDOWS) for number in (signal.SIGINT, signal.SIGTERM)]
-
-
-@pytest.mark.parametrize("ending", ["1 / 0", "import os; os._exit(1)", *SIGNALS])
-def test_a_run_that_fails_or_is_stopped_leaves_no_trace(project, ending):
+def test_a_run_that_fails_or_is_stopped_leaves_no_trace(project, ending, status, place, swdev, ctrl_c_works):
     before = snapshot(project / "figures")
-    wait = "import os, pathlib, time\npathlib.Path('pid').write_text(str(os.getpid()))\ntime.sleep(600)"
-    write_notebook(project / "nb", "one", wait)
+    pid = project / "nb" / "pid"
+    finished = threading.Event()
+
+    def signal_once_it_waits():
+        while not finished.wait(0.05):
+            if pid.exists() and pid.read_text():
+                os.kill(os.getpid(), ending)
+                return
+
+    write_notebook(project / "nb", "one", WAIT)
     if isinstance(ending, str):
-        write_notebook(
-            project / "nb", "two", "import os, time\nwhile not os.path.exists('pid'): time.sleep(0.1)", ending
+        after_one = (
+            "import os, time\nwhile not (os.path.exists('pid') and os.path.getsize('pid')): time.sleep(0.1)"
         )
-    command = [
-        sys.executable,
-        "-m",
-        "swdev_lib",
-        "figures",
-        "--notebooks",
-        "nb",
-        "--jobs",
-        "2",
-        "-p",
-        "k3",
-        "1",
-        "--out",
-        "figures",
-    ]
-    with subprocess.Popen(command, cwd=project, stderr=subprocess.PIPE, text=True) as process:
-        while not (project / "nb" / "pid").exists() and process.poll() is None:
-            time.sleep(0.1)
-        if not isinstance(ending, str):
-            time.sleep(0.2)
-            process.send_signal(ending)
-        message = process.communicate(timeout=120)[1]
-    expected = (1, "two.ipynb, cell 4") if isinstance(ending, str) else (130, "one.ipynb, cell 3")
-    assert process.returncode == expected[0] and expected[1] in message and "Traceback" not in message
+        write_notebook(project / "nb", "two", after_one, ending)
+    else:
+        threading.Thread(target=signal_once_it_waits).start()
+    try:
+        args = "figures --notebooks nb --jobs 2 -p k3 1 --out figures"
+        result = swdev(*args.split(), cwd=project)
+    finally:
+        finished.set()
+    assert result.returncode == status and place in result.stderr and "Traceback" not in result.stderr
     assert snapshot(project / "figures") == before
-    assert not psutil.pid_exists(int((project / "nb" / "pid").read_text()))
+    assert not psutil.pid_exists(int(pid.read_text()))
+
+
+@NOT_ON_WINDOWS
+def test_ctrl_c_during_start_up(tmp_path, ctrl_c_works):
+    command = [sys.executable, "-X", "importtime", "-m", "swdev_lib", "figures", "--only", "start"]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        for line in process.stderr:
+            if "nbformat" in line:  # the slow imports have begun
+                break
+        process.send_signal(signal.SIGINT)
+        message = process.stderr.read()
+    assert process.returncode == 130 and "swdev: Interrupted" in message and "Traceback" not in message
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_console_that_cannot_spell_the_folder(tmp_path, no_kernels):
+    write_notebook(tmp_path, "one")
+    console = io.TextIOWrapper(io.BytesIO(), encoding="cp1252", write_through=True)
+    with contextlib.redirect_stdout(console):
+        assert cli.main(["figures", "--notebooks", str(tmp_path), "--out", str(tmp_path / "Łódź")]) == 0
+    assert "\\u0141ód\\u017a" in console.buffer.getvalue().decode("cp1252")
+    assert (tmp_path / "Łódź" / "one.png").is_file()
+
+
+@NOT_ON_WINDOWS
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+def test_make_with_a_space_in_the_path_of_uv(tmp_path):
+    uv = tmp_path / "my tools" / "uv"
+    uv.parent.mkdir()
+    uv.write_text('#!/bin/sh\necho "uv got $*"\n')
+    uv.chmod(0o755)
+    command = [shutil.which("make"), "-f", ROOT / "Makefile", "check"]
+    environment = {"PATH": f"{uv.parent}{os.pathsep}{os.defpath}"}
+    result = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert result.returncode == 0 and "uv got run --frozen --extra dev swdev figures --check" in result.stdout
+
+
+def test_papermill_on_its_own_takes_numbers_that_yaml_reads_as_text(tmp_path):
+    # The suite's own parameters and checks, without the slow cells.
+    notebook = suite.read(suite.find(only=["start"])[0])
+    notebook.cells = [c for c in notebook.cells if {"parameters", "checks"} & set(c.metadata.get("tags", []))]
+    notebook.cells.append(nbformat.v4.new_code_cell("print([k3, T])"))
+    suite.store(notebook, tmp_path / "in.ipynb")
+    (tmp_path / "params.yaml").write_text("T: 3e2")
+    args = [tmp_path / "in.ipynb", tmp_path / "out.ipynb", "-y", "k3: 1e-3", "-f", tmp_path / "params.yaml"]
+    papermill([str(arg) for arg in args], standalone_mode=False)
+    cells = suite.read(tmp_path / "out.ipynb").cells
+    assert 'k3 = "1e-3"' in cells[1].source and cells[-1].outputs[0].text == "[0.001, 300.0]\n"
 
 
 @pytest.mark.parametrize(
@@ -190,9 +194,3 @@ def test_init_overwrites_nothing(tmp_path, capsys):
     assert (tmp_path / "00_start_here.ipynb").read_text() == "mine"
     assert [path.name for path in suite.find(tmp_path)] == [path.name for path in suite.find()]
     assert "Kept your own 00_start_here.ipynb" in capsys.readouterr().out
-
-
-def test_a_stand_in_project_is_announced_everywhere(tmp_path, swdev):
-    result = swdev("figures", "--only", "start", "-p", "T", 150, "--out", ".", cwd=tmp_path)
-    texts = [result.stdout, *((tmp_path / name).read_text() for name in ("manifest.json", "README.md"))]
-    assert all("What follows uses (100, 200)" in text for text in texts)

@@ -1,0 +1,117 @@
+"""Whether a stored figure is the one just drawn, but for the last digits, which vary between machines."""
+
+import csv
+import math
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+from .manifest import Entries, figure_files
+
+LABELS = ("panel", "series", "kind")
+NUMBERS = ("x", "y", "z")
+Row = dict[str, str]
+
+# A line that moves by a small part of a pixel shades its edges a little differently. A changed letter
+# turns some pixels from paper to ink, and a changed background tints a great many.
+LARGEST_CHANGE_OF_SHADE = 32  # out of 255
+LARGEST_SHARE_OF_PIXELS = 0.01
+
+
+def _rows(path: Path) -> list[Row]:
+    lines = path.read_text(encoding="utf-8-sig", errors="replace").splitlines()
+    return list(csv.DictReader(lines))
+
+
+def _series(row: Row) -> tuple[str | None, ...]:
+    return tuple(row.get(label) for label in LABELS)
+
+
+def _complete(row: Row) -> bool:
+    """Whether the row has the six columns and no others."""
+    return tuple(row) == LABELS + NUMBERS and None not in row.values()
+
+
+def _close(new: str, old: str, rtol: float, scale: float) -> bool:
+    """Whether two cells agree. Near zero, they are judged against the scale of their series."""
+    if new == old:
+        return True
+    try:
+        return math.isclose(float(new), float(old), rel_tol=rtol, abs_tol=rtol**1.5 * scale)
+    except ValueError:
+        return False
+
+
+def data_difference(new: Path, old: Path, rtol: float) -> str:
+    """The first disagreement between two data files, or ""."""
+    new_rows = _rows(new)
+    try:
+        old_rows = _rows(old)
+    except csv.Error as error:
+        return f"it is not a table ({error})"
+    same_series = list(map(_series, new_rows)) == list(map(_series, old_rows))
+    if not same_series or not all(map(_complete, old_rows)):
+        return "its series or their lengths differ"
+
+    scales: dict[tuple, float] = defaultdict(float)
+    for row in new_rows:
+        for column in NUMBERS:
+            size = abs(float(row[column] or 0))
+            if math.isfinite(size):
+                scales[_series(row), column] = max(scales[_series(row), column], size)
+
+    for line, (row, stored) in enumerate(zip(new_rows, old_rows, strict=True), start=2):
+        for column in NUMBERS:
+            if not _close(row[column], stored[column], rtol, scales[_series(row), column]):
+                return (
+                    f"line {line} has {column} = {stored[column]}, but the notebook now gives {row[column]}"
+                )
+    return ""
+
+
+def _pixels(path: Path) -> np.ndarray:
+    with Image.open(path) as image:
+        return np.asarray(image.convert("RGBA"), dtype=np.int16)
+
+
+def same_picture(new: Path, old: Path) -> bool:
+    """Whether two PNG files look the same."""
+    if new.read_bytes() == old.read_bytes():
+        return True
+    try:
+        new_pixels, old_pixels = _pixels(new), _pixels(old)
+    except (OSError, SyntaxError):  # Pillow raises either for a damaged file
+        return False
+    if new_pixels.shape != old_pixels.shape:
+        return False
+    change = np.abs(new_pixels - old_pixels).max(axis=-1)
+    return bool(change.max() <= LARGEST_CHANGE_OF_SHADE and (change > 0).mean() <= LARGEST_SHARE_OF_PIXELS)
+
+
+def figure_problem(name: str, rtol: float, new: Path, old: Path) -> str:
+    """What is missing from a figure in the folder `old`, or wrong with its data; or ""."""
+    for file in figure_files(name):
+        if not (old / file).is_file():
+            return f"{file}: missing"
+    difference = data_difference(new / f"{name}.csv", old / f"{name}.csv", rtol)
+    return f"{name}.csv: {difference}" if difference else ""
+
+
+def same_figure(name: str, rtol: float, new: Path, old: Path) -> bool:
+    """Whether the folder `old` has the whole figure, with the same picture and its data within tolerance."""
+    if figure_problem(name, rtol, new, old):
+        return False
+    pdf_is_whole = (old / f"{name}.pdf").read_bytes().rstrip().endswith(b"%%EOF")
+    return pdf_is_whole and same_picture(new / f"{name}.png", old / f"{name}.png")
+
+
+def problems(entries: Entries, new: Path, old: Path) -> list[str]:
+    """How the data of these notebooks' figures differs between two folders."""
+    found = []
+    for entry in entries.values():
+        for name, figure in entry.drawn.items():
+            if problem := figure_problem(name, figure.rtol, new, old):
+                found.append(problem)
+    return found

@@ -1,0 +1,96 @@
+"""The options of each `swdev` command."""
+
+import argparse
+from pathlib import Path
+
+from .. import __version__
+from . import commands, suite
+
+
+def _add_choice_of_notebooks(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--only",
+        action="append",
+        default=[],
+        metavar="NOTEBOOK",
+        help="a name, part of one, or an appendix's letter",
+    )
+    parser.add_argument(
+        "--notebooks", type=Path, default=suite.HOME, metavar="DIR", help="run your own copies"
+    )
+
+
+def _add_figures_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--scenario", type=Path, metavar="FILE.toml", help="parameters, one `name = value` a line")
+    add(
+        "-p",
+        dest="parameters",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set one parameter",
+    )
+    add("--out", type=Path, metavar="DIR", help="where to write (figures, or runs/NAME for a scenario)")
+    add("--check", action="store_true", help="write nothing; fail if the stored data is out of date")
+    add("--jobs", type=int, metavar="N", help="notebooks to run at once (one per core, up to 8)")
+    _add_choice_of_notebooks(parser)
+
+
+def _add_init_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR")
+
+
+def _add_report_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("log", type=Path, metavar="LOG", help="a CSV, TSV or xlsx file with a row per period")
+    add("--modules", required=True, metavar="N", help="modules in the whole project, built ones included")
+    add("--effort", required=True, metavar="T", help="effort for the whole project, spent effort included")
+    add("--out", type=Path, default=Path("report.html"), metavar="FILE.html", help="default: report.html")
+    add("--sprint", default=0, metavar="EFFORT", help="effort in one sprint (default: about two periods)")
+    add("--seed", default=0, help="for the fit (default: 0)")
+    _add_reading_options(parser)
+
+
+def _add_reading_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the log").add_argument
+    add(
+        "--column",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "HEADER"),
+        help="your header for a column",
+    )
+    add(
+        "--cumulative",
+        nargs="*",
+        action="extend",
+        metavar="NAME",
+        help="running totals (no name: all columns)",
+    )
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
+    add("--newest-first", action=argparse.BooleanOptionalAction, help="the order of the rows")
+    add("--encoding", help="such as cp1251")
+    add("--sheet", help="the sheet of a workbook")
+
+
+COMMANDS = {
+    commands.figures: _add_figures_options,
+    commands.init: _add_init_options,
+    commands.report: _add_report_options,
+    commands.refresh: _add_choice_of_notebooks,
+}
+
+
+def parser() -> argparse.ArgumentParser:
+    """The whole command line."""
+    top = argparse.ArgumentParser(prog="swdev", description="When to build and when to debug.")
+    top.add_argument("--version", action="version", version=__version__)
+    subparsers = top.add_subparsers(required=True, metavar="COMMAND")
+    for command, add_options in COMMANDS.items():
+        subparser = subparsers.add_parser(command.__name__, help=command.__doc__, description=command.__doc__)
+        subparser.set_defaults(command=command)
+        add_options(subparser)
+    return top

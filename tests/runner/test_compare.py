@@ -1,0 +1,35 @@
+"""Telling last digits from a real change, on figures as the library draws them."""
+
+import numpy as np
+import pytest
+
+from swdev_lib.plots import Chart, Figures
+from swdev_lib.runner import compare
+
+X = np.linspace(0, 1, 40)
+
+
+def draw(folder, label="errors, at 1.5", noise=0.0):
+    y = np.sin(5 * X) * (1 + noise * np.random.default_rng(0).uniform(-1, 1, X.size))
+    Figures(folder).show("f", "A wave.", Chart(label, "y").line(X, y))
+    return folder
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    return draw(tmp_path_factory.mktemp("original"))
+
+
+def test_last_digits_make_no_other_figure(original, tmp_path):
+    draw(tmp_path, noise=5e-5)
+    for name in ("f.png", "f.pdf", "f.csv"):
+        assert (tmp_path / name).read_bytes() != (original / name).read_bytes()
+    assert compare.same_figure("f", 1e-4, tmp_path, original)
+    assert not compare.same_figure("f", 1e-6, tmp_path, original)
+
+
+@pytest.mark.parametrize("label", ["errors, at 1.6", "errors. at 1.5"])
+def test_one_changed_character_does(original, tmp_path, label):
+    draw(tmp_path, label)
+    assert not compare.figure_problem("f", 1e-6, tmp_path, original)
+    assert not compare.same_figure("f", 1e-6, tmp_path, original)
