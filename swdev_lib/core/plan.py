@@ -14,7 +14,7 @@ from .elementwise import Values, scalar_or_array
 from .formulas import build_time, log_errors_after_building
 from .model import ORIGIN, Model, State, check_types
 from .path import Kind, Path, Phase, evaluate
-from .solver import REGIMES, ROUNDING, Solution, next_block, optimum
+from .solver import REGIMES, ROUNDING, Solution, next_block, optimum, slack
 from .validation import Array, InfeasibleError, number, numbers, representable
 
 if TYPE_CHECKING:
@@ -68,6 +68,12 @@ class Plan(Summarised):
     N2: float | None
     T2: float | None
     phases: tuple[Phase, ...]
+
+    @property
+    def slack(self) -> float:
+        """The time that building leaves for debugging: T - B(N) for a project that starts empty."""
+        building = build_time(self.model.k0, self.model.k1, self.start.n, self.N - self.start.n)
+        return float(slack(self.T, self.start.t + building))
 
     def at(self, t: ArrayLike) -> Path:
         """States, control and adjoints at a time or an array of times."""

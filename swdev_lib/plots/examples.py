@@ -1,4 +1,8 @@
-"""Projects that make good illustrations, whatever the parameters are."""
+"""Projects that make good illustrations, whatever the parameters are.
+
+`regimes`, `on_a_grid` and `suitable` may put a stand-in in place of the user's project. They are kept for
+copies of the notebooks of version 0.1. The suite itself uses `lessons.cases`, which never does.
+"""
 
 import math
 
@@ -86,7 +90,7 @@ def _large_example(model: Model, N: float, regime: str) -> Plan | None:
     return _tidy(model, N, B + TIGHT_DEADLINE * (T0 - B), regime)
 
 
-def _example(model: Model, N: float, regime: str) -> Plan | None:
+def example(model: Model, N: float, regime: str) -> Plan | None:
     """A made-up project in the regime, unless the model has none that floats can hold."""
     try:
         if regime == "small":
@@ -115,8 +119,8 @@ def _regimes(model: Model, N: float, T: float) -> dict[str, Plan]:
     for regime in REGIMES:
         if regime == own.regime and not _unsuitable(own):
             plans[regime] = own
-        elif example := _example(model, N, regime):
-            plans[regime] = example
+        elif made_up := example(model, N, regime):
+            plans[regime] = made_up
     return plans or {own.regime: own}
 
 
@@ -131,14 +135,14 @@ def regimes(model: Model, N: float, T: float) -> dict[str, Plan]:
 
 def on_a_grid(model: Model, N: float, T: float) -> dict[str, Plan]:
     """Those of `regimes` that a uniform grid can follow or, with a note, the baseline's."""
-    plans = {regime: plan for regime, plan in regimes(model, N, T).items() if _resolvable(plan)}
+    plans = {regime: plan for regime, plan in regimes(model, N, T).items() if resolvable(plan)}
     if plans:
         return plans
     note("These parameters give phases too unequal for a uniform grid, so the examples use the baseline.")
     return _regimes(BASELINE, N=100, T=200)
 
 
-def _resolvable(plan: Plan) -> bool:
+def resolvable(plan: Plan) -> bool:
     """Whether a few dozen equal intervals can follow the plan."""
     model = plan.model
     building_share = model.build_time(plan.N) / plan.T

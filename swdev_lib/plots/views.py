@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..core.backlog import BacklogPlan
+from ..core.formulas import log_errors_after_building
 from ..core.model import BASELINE, MEANINGS, Model
 from ..core.path import Path
 from ..core.plan import Plan, debug_threshold
@@ -28,14 +29,46 @@ AXES = {
 }
 SHARE_LIMITS = (-0.04, 1.08)  # so that a share of 0 or of 1 is clear of the panel's edge
 NEARLY_ZERO = 1e-6  # a map starts at this share of its largest size, since a project needs some modules
-MOST_DRAWN_GROWTH = 8  # by k3 n = 8, errors that nobody debugs have left the top of the panel
+WIDE_RANGE = 1e4  # values that differ by more than this factor need a logarithmic axis
+SHORT_PART = 0.05  # if building is over within this share of the time, time needs one too
+LONG_ARC = 10  # in units of 1 / k3, the sizes over which the control on the arc settles
+SAFE_GROWTH = 8  # up to k3 n = 8, errors that nobody debugs are never too many to compute
 MOST_NAMED_ITEMS = 40  # more names than this do not fit on a page
 CLOUD_SPREAD = 0.3  # how far, in rows, dots are moved up or down so that they do not hide each other
 
 
-def title(plan: Plan) -> str:
-    """The regime, size and deadline."""
-    return f"{plan.regime.capitalize()}: $N$ = {plan.N:.4g}, $T$ = {plan.T:.4g}"
+def title(plan: Plan, name: str = "") -> str:
+    """The plan's name or else its regime, with its size and deadline."""
+    return f"{(name or plan.regime).capitalize()}: $N$ = {plan.N:.6g}, $T$ = {plan.T:.6g}"
+
+
+def log_if_needed(chart: Chart) -> Chart:
+    """Make the vertical axis logarithmic if a tenth of the values would be lost at the foot of the panel."""
+    values = chart.values("y")
+    positive = values[values > 0]
+    if positive.size and values.min() >= 0 and positive.max() / WIDE_RANGE > np.quantile(positive, 0.1):
+        chart.yscale = "log"
+    return chart
+
+
+def time_scale(plan: Plan) -> str:
+    """The scale for time: "log" if all the building would be lost at the left edge of a linear axis."""
+    last = plan.phases[-1]
+    if last.kind == "debug" and plan.start.t < last.start < SHORT_PART * plan.T:
+        return "log"
+    return "linear"
+
+
+def times(plan: Plan) -> Array:
+    """The times to draw: `plan.times`, and more wherever a long phase bends sharply near its start."""
+    pieces = [plan.times()]
+    for phase in plan.phases:
+        on_log_axis = phase is plan.phases[-1] and time_scale(plan) == "log"
+        long_arc = phase.kind == "concurrent" and plan.model.k3 * phase.n_end > LONG_ARC
+        if on_log_axis or long_arc:
+            shares = np.geomspace(1e-5, 1, 100, endpoint=False)
+            pieces.append(phase.start + shares * (phase.end - phase.start))
+    return np.sort(np.concatenate(pieces))
 
 
 def _switches(plan: Plan) -> dict[str, float]:
@@ -49,19 +82,19 @@ def _switches(plan: Plan) -> dict[str, float]:
 
 def _path(plan: Plan) -> Path:
     """The plan at the times to draw. Panels of one plan share it, since it is most of their work."""
-    return plan.at(plan.times())
+    return plan.at(times(plan))
 
 
 def _over_time(
     plan: Plan, path: Path, name: str, title: str = "", named: bool = True, label: str = ""
 ) -> Chart:
     """`path_chart`, for a path that is already evaluated."""
-    chart = Chart(TIME, AXES[name], title, ylim=SHARE_LIMITS if name == "u" else None)
+    chart = Chart(TIME, AXES[name], title, time_scale(plan), ylim=SHARE_LIMITS if name == "u" else None)
     chart.phases(plan.phases, named)
     chart.line(path.t, getattr(path, name), label)
     for switch, time in _switches(plan).items():
         chart.mark(switch if named else "", x=time)
-    return chart
+    return log_if_needed(chart) if name in ("m", "lambda1") else chart
 
 
 def path_chart(plan: Plan, name: str, title: str = "", named: bool = True, label: str = "") -> Chart:
@@ -82,21 +115,36 @@ def regime_grid(plans: Mapping[str, Plan], names: tuple[str, ...]) -> list[Chart
     for row, name in enumerate(names):
         for regime, plan in plans.items():
             if row == 0:
-                charts.append(_over_time(plan, paths[regime], name, title=title(plan)))
+                charts.append(_over_time(plan, paths[regime], name, title=title(plan, regime)))
             else:
                 charts.append(_over_time(plan, paths[regime], name, named=False))
     return charts
 
 
+def _size_with_errors(model: Model, errors: float, N: float) -> float:
+    """The size, at most N, by which a system that nobody debugs has more than so many errors."""
+    if model.k3 * N <= SAFE_GROWTH:
+        return N
+    n = np.linspace(0, N, 2001)[1:]
+    with np.errstate(all="ignore"):
+        beyond = log_errors_after_building(model.k2, model.k3, model.k4, 0.0, n) > np.log(errors)
+    return n[beyond][0] if beyond.any() else N
+
+
 def plane(plan: Plan) -> Chart:
-    """The (n, m) plane: the plan between the curves (A.4) and (A.6)."""
+    """The (n, m) plane: the plan and the curves (A.4) and (A.6)."""
     model, path = plan.model, _path(plan)
     n = np.linspace(0, plan.N, 101)
-    growth = model.k3 * plan.N
-    early = n * (MOST_DRAWN_GROWTH / growth) if growth > MOST_DRAWN_GROWTH else n
-    top = 1.15 * max(path.m.max(), model.singular_errors(plan.N))
-    chart = Chart(AXES["n"], AXES["m"], xlim=(0, 1.03 * plan.N), ylim=(0, top))
+    chart = Chart(AXES["n"], AXES["m"], xlim=(0, 1.03 * plan.N))
     chart.line(path.n, path.m, "optimal", "black")
+    log_if_needed(chart)
+
+    highest = max(path.m.max(), model.singular_errors(plan.N))
+    if chart.yscale == "log":
+        chart.ylim = (max(path.m[path.m > 0].min(), model.singular_errors(n[1]) / WIDE_RANGE), 5 * highest)
+    else:
+        chart.ylim = (0, 1.15 * highest)
+    early = np.linspace(0, _size_with_errors(model, chart.ylim[1], plan.N), 101)  # until it leaves the panel
     chart.line(early, model.errors_without_debugging(early), "no debugging (A.4)", "red", "--")
     chart.line(n, model.singular_errors(n), "concurrent (A.6)", "blue", "--")
     if 0 < plan.N0 < plan.N:
@@ -122,22 +170,27 @@ def against_optimum(plan: Plan, run: Simulation, label: str) -> list[Chart]:
     control.line(run.t, run.u, label, "red")
     errors = _over_time(plan, path, "m", label="optimal")
     errors.line(run.t, run.m, label, "red")
-    return [control, errors]
+    return [control, log_if_needed(errors)]
 
 
-def regime_map(model: Model, largest: float) -> Chart:
-    """The regimes over (N, T), up to size `largest`."""
+def regime_map(model: Model, largest: float, latest: float = 0, smallest: float = 0) -> Chart:
+    """The regimes over (N, T), up to size `largest` and at least to the deadline `latest`.
+
+    With a `smallest` size, both axes are logarithmic.
+    """
     N0 = model.N0
-    N = np.linspace(NEARLY_ZERO * largest, largest, 81)
-    if 0 < N0 < largest:
+    N = np.geomspace(smallest, largest, 81) if smallest else np.linspace(NEARLY_ZERO * largest, largest, 81)
+    if smallest < N0 < largest:
         N = np.union1d(N, [N0])  # so that the regions meet
     B = model.build_time(N)
     T0 = np.fmax(sweep(model, N, B).T0, B)  # B where a project is small, and has no T0
-    top = 1.1 * T0[-1]
+    top = max(1.1 * T0[-1], latest)
     small, large = N <= N0, N >= N0
 
     chart = Chart(SIZE, DEADLINE, xlim=(0, largest), ylim=(0, top))
-    chart.band(N, 0, B, "infeasible", "grey")
+    if smallest:
+        chart = Chart(SIZE, DEADLINE, xscale="log", yscale="log", xlim=(smallest, largest), ylim=(B[0], top))
+    chart.band(N, B[0] if smallest else 0, B, "infeasible", "grey")
     if small.sum() > 1:
         chart.band(N[small], B[small], top, "small", "purple")
     if large.sum() > 1:
@@ -145,7 +198,7 @@ def regime_map(model: Model, largest: float) -> Chart:
         chart.band(N[large], B[large], T0[large], "tight", "red")
         chart.line(N[large], T0[large], "$T_0$ (A.12)", "black")
     chart.line(N, B, "$B(N)$", "grey")
-    if 0 < N0 < largest:
+    if smallest < N0 < largest:
         chart.mark("$N_0$", x=N0)
     return chart
 

@@ -1,0 +1,77 @@
+"""The user's project, and the examples that an argument needs beside it."""
+
+from collections.abc import Callable
+
+from ..core.path import Phase
+from ..core.plan import Plan
+from ..plots import NothingToShow, examples, note
+from .words import SMALLEST
+
+Cases = dict[str, Plan]
+"""Plans by name. The user's is named by its regime, and any other as an example."""
+
+TOO_FEW = "this project ships under $10^{-300}$ errors, which is too few for a float to work with."
+
+
+def each_regime(plan: Plan) -> Cases:
+    """The plan, and an example with the same rates for each other regime that they allow."""
+    cases = {}
+    for regime in examples.REGIMES:
+        if regime == plan.regime:
+            cases[regime] = plan
+        elif example := examples.example(plan.model, plan.N, regime):
+            cases[f"{regime} example"] = example
+    return cases
+
+
+def without(cases: Cases, obstacle: Callable[[Plan], str]) -> Cases:
+    """The cases for which `obstacle` gives no reason. A note tells of each that is left out."""
+    kept = {}
+    for name, plan in cases.items():
+        if reason := obstacle(plan):
+            note(f"{describe(name, plan)} is left out here: {reason}")
+        else:
+            kept[name] = plan
+    return kept
+
+
+def describe(name: str, plan: Plan) -> str:
+    """A case, as the subject of a sentence."""
+    values = f"($N$ = {plan.N:g}, $T$ = {plan.T:g})"
+    return f"The {name} {values}" if name.endswith("example") else f"Your {name} project {values}"
+
+
+def too_few(plan: Plan) -> str:
+    """Why the plan's final errors cannot be divided by, or "" if they can."""
+    return TOO_FEW if min(plan.final_errors, plan.time_value) < SMALLEST else ""
+
+
+def require_choice(plan: Plan) -> None:
+    """Raise NothingToShow unless other policies differ from the plan in a way that can be measured."""
+    if plan.slack == 0:
+        raise NothingToShow("this project has no time for debugging, so every policy is the same.")
+    if reason := too_few(plan):
+        raise NothingToShow(reason)
+
+
+def require_some(cases: Cases) -> None:
+    """Raise NothingToShow if every case was left out."""
+    if not cases:
+        raise NothingToShow("no project is left to draw.")
+
+
+def concurrent_phase(plan: Plan) -> Phase | None:
+    """The plan's stretch on the singular arc, if it has one."""
+    for phase in plan.phases:
+        if phase.kind == "concurrent":
+            return phase
+    return None
+
+
+def relaxed_example(plan: Plan) -> Plan:
+    """A project with the plan's rates that goes through all three kinds of work."""
+    example = examples.example(plan.model, plan.N, "relaxed")
+    if example is None:
+        reason = examples.why_no_threshold(plan.model) if plan.model.k3 == 0 else ""
+        raise NothingToShow(reason or "these rates give no large project that a float can describe.")
+    return example
