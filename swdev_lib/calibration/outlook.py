@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..core.course import Course, Plottable
 from ..core.display import Summarised
 from ..core.formulas import build_time
 from ..core.model import Model, State
 from ..core.path import Path, Phase
-from ..core.plan import Panels, Plan, solve
+from ..core.plan import Plan, solve
 from ..core.solver import ROUNDING, next_block
 from ..core.sprints import Sprints, boundaries, building_shares
 from ..core.sweeps import sweep
@@ -59,7 +60,7 @@ def _future_draws(model: Model, draws: pd.DataFrame, seed: int) -> dict[str, Arr
     return future
 
 
-class Outlook(Summarised):
+class Outlook(Summarised, Plottable):
     """The way from a fitted state to N modules within a total effort T.
 
     Attributes
@@ -190,9 +191,8 @@ class Outlook(Summarised):
         """The central plan as a table, at the times `t` or throughout."""
         return self._central().to_pandas(t)
 
-    def plot(self, ax: "Panels | None" = None) -> Panels:
-        """Draw the central plan, as `Plan.plot` does."""
-        return self._central().plot(ax)
+    def _course(self) -> Course:
+        return self._central()._course()
 
     def _shares(self, model: Model, m: float, edges: Array) -> Array:
         """The best share of building in each sprint. With no time to spare, or to any effect, it is 1."""

@@ -6,10 +6,12 @@ import numpy as np
 import scipy
 
 from . import blocks
+from .course import Course, Plottable
 from .display import Summarised
 from .formulas import build_time
 from .model import Model
 from .plan import Plan, solve
+from .simulation import simulate
 from .solver import slack
 from .validation import Array, ConvergenceError, representable, whole
 from .waterfilling import sums_from_here_on
@@ -26,7 +28,7 @@ OUT_OF_STEPS = 1
 
 
 @dataclass(frozen=True, repr=False)
-class Alternating(Summarised):
+class Alternating(Summarised, Plottable):
     """The best policy with at most `cycles` cycles. `schedule` holds the pairs that `simulate` takes."""
 
     cycles: int
@@ -40,6 +42,9 @@ class Alternating(Summarised):
         if self.optimum.final_errors == 0:
             return 0.0
         return max(0.0, self.final_errors / self.optimum.final_errors - 1)
+
+    def _course(self) -> Course:
+        return simulate(self.optimum.model, self.schedule)._course()
 
     def summary(self) -> tuple[str, dict[str, str]]:
         rows = {

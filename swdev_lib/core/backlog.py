@@ -11,25 +11,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import blocks, sprints
+from .course import Course, Panels, Plottable
 from .display import Summarised
-from .formulas import build_time
+from .formulas import build_time, log_errors_after_building
 from .model import ORIGIN, Model, State, check_types
+from .path import Phase
 from .solver import slack
 from .validation import Array, InfeasibleError, column, number, representable
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.axes import Axes
 
 Table: TypeAlias = "pd.DataFrame | Mapping[str, ArrayLike] | Sequence[Mapping[str, object]]"
 
 COLUMNS = ("name", "size", "risk", "build_time")
+POINTS_DRAWN = 21
 LIKELY_TYPO = 0.75
 """How alike, from 0 to 1, an unknown header and a known one must be to earn a warning."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BacklogPlan(Summarised):
+class BacklogPlan(Summarised, Plottable):
     """When to pause for debugging, and for how long.
 
     `debug_first` is the debugging time before the first item, which only a later start can call for.
@@ -77,11 +79,42 @@ class BacklogPlan(Summarised):
         )
         return replace(result, n=np.append(result.n[:-1], items["modules"][-1]))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the timeline, on new axes or on `ax`. Returns the axes."""
-        from ..plots import render, views
+    def plot(
+        self, ax: "Panels | None" = None, *, show: str | Sequence[str] | None = None, **line_style: object
+    ) -> Panels:
+        """Draw the timeline, with `line_style` on its bars of building, and return the axes.
 
-        return render.plot([views.timeline(self)], ax)
+        With `show` it draws the path instead, as `Plan.plot` does.
+        """
+        if show is not None:
+            return super().plot(ax, show=show, **line_style)
+        from ..plots import results
+
+        return results.timeline(self, ax, line_style)
+
+    def _phases(self) -> list[tuple[Phase, float]]:
+        """Each item's building and each pause, with the risk of what is being built."""
+        items = self.columns
+        n, m = self.start.n, self.start.m
+        phases = []
+        if self.debug_first > 0:
+            first = Phase("debug", start=self.start.t, end=items["start"][0], n_start=n, n_end=n, m_start=m)
+            phases.append((first, 0.0))
+            m *= np.exp(-self.model.k5 * self.debug_first / n)  # (A.9)
+        for item, size in enumerate(items["modules"]):
+            start, built, end = items["start"][item], items["built"][item], items["end"][item]
+            building = Phase("build", start=start, end=built, n_start=n, n_end=size, m_start=m)
+            phases.append((building, items["risk"][item]))
+            n, m = size, items["errors_built"][item]
+            if end > built:
+                phases.append((Phase("debug", start=built, end=end, n_start=n, n_end=n, m_start=m), 0.0))
+            m = items["errors"][item]
+        return phases
+
+    def _course(self) -> Course:
+        phases = self._phases()
+        t, u, n, m = np.hstack([_path_within(self.model, phase, risk) for phase, risk in phases])
+        return Course(t, {"u": u, "n": n, "m": m}, phases=[phase for phase, _risk in phases])
 
     def summary(self) -> tuple[str, dict[str, str]]:
         pauses = np.append(self.debug_first, self.columns["debug_time"])
@@ -93,6 +126,23 @@ class BacklogPlan(Summarised):
         if self.debug_first:
             rows["of that, before the first item"] = f"{self.debug_first:.4g}"
         return f"The best plan for {len(pauses) - 1} items by T = {self.T:g}", rows
+
+
+def _path_within(model: Model, phase: Phase, risk: float) -> Array:
+    """Rows of t, u, n and m while one item is built, or during one pause."""
+    k0, k1, k2, k3, k4, k5 = model.k
+    n0 = phase.n_start
+    n = np.linspace(n0, phase.n_end, POINTS_DRAWN)
+    t = np.linspace(phase.start, phase.end, POINTS_DRAWN)
+    if phase.kind == "debug":
+        m = phase.m_start * np.exp(-k5 * (t - phase.start) / n0)  # (A.9)
+        return np.array([t, np.zeros_like(t), n, m])
+    effort = build_time(k0, k1, n0, n - n0)
+    if effort[-1] > 0:  # the item may have a building time of its own, so only the shape is the model's
+        t = phase.start + (phase.end - phase.start) * effort / effort[-1]
+    with np.errstate(all="ignore"):
+        m = np.exp(log_errors_after_building(risk * (k2 + k4 * n0), k3, risk * k4, phase.m_start, n - n0))
+    return np.array([t, np.ones_like(t), n, m])
 
 
 def _columns(backlog: Table) -> dict[str, np.ndarray]:

@@ -1,14 +1,14 @@
 """`solve`, and the plan that it returns."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import sprints
+from .course import Course, Plottable
 from .display import Summarised
 from .elementwise import Values, scalar_or_array
 from .formulas import build_time, log_errors_after_building
@@ -19,17 +19,13 @@ from .validation import Array, InfeasibleError, number, numbers, representable
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.axes import Axes
-
-Panels: TypeAlias = "Axes | Sequence[Axes] | np.ndarray"
-"""One matplotlib axes, or several."""
 
 NO_TIME = 1e-14
 """A stage shorter than this share of the time so far is only rounding, and makes no phase."""
 
 
 @dataclass(frozen=True, repr=False)
-class Plan(Summarised):
+class Plan(Summarised, Plottable):
     """The optimal way to build N modules by time T.
 
     Attributes
@@ -117,11 +113,19 @@ class Plan(Summarised):
         """The path as a table, at the times `t` or throughout."""
         return self.at(self.times() if t is None else t).to_pandas()
 
-    def plot(self, ax: "Panels | None" = None) -> Panels:
-        """Draw u, n and m over time, on new axes or on the three in `ax`. Returns the axes."""
-        from ..plots import render, views
+    def _switches(self) -> dict[str, float]:
+        """The switching times that fall inside the plan, by their symbols."""
+        if len(self.phases) == 1:
+            return {}
+        first = "$T_1'$" if self.regime == "small" else "$T_1$"
+        times = {first: self.T1, "$T_0$": self.T0, "$T_2$": self.T2}
+        return {name: t for name, t in times.items() if t is not None and self.start.t < t < self.T}
 
-        return render.plot(views.plan_charts(self), ax)
+    def _course(self) -> Course:
+        times = self.times()
+        path = self.at(times)
+        series = {name: getattr(path, name) for name in ("u", "n", "m", "lambda1", "lambda2", "H_u")}
+        return Course(times, series, phases=self.phases, switches=self._switches())
 
     def summary(self) -> tuple[str, dict[str, str]]:
         rows = {

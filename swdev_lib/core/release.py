@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .course import Course, Plottable
 from .display import Summarised
 from .model import ORIGIN, Model, State, check_types
 from .plan import Plan, optimum_of_one, solve
@@ -35,13 +36,16 @@ class _Candidate(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Release(Summarised):
+class Release(Summarised, Plottable):
     """The best date `T`, its cost and its plan. `at_boundary` says that T is the earliest or the latest."""
 
     T: float
     total_cost: float
     plan: Plan
     at_boundary: bool
+
+    def _course(self) -> Course:
+        return self.plan._course()
 
     def summary(self) -> tuple[str, dict[str, str]]:
         rows = {"total cost": f"{self.total_cost:.4g}", "final errors": f"{self.plan.final_errors:.4g}"}

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import scipy
 
+from .course import Course, Plottable
 from .model import ORIGIN, Model, State, check_types
 from .path import Kind, Phase
 from .validation import Array, ConvergenceError, number, representable, whole
@@ -24,7 +25,7 @@ HEADROOM = 1e6  # errors within this factor of the largest float would overflow 
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation:
+class Simulation(Plottable):
     """A simulated path. Each switching time appears twice, once with either value of `u`.
 
     `phases` has one entry for each step of the schedule.
@@ -46,6 +47,9 @@ class Simulation:
         import pandas as pd
 
         return pd.DataFrame({"t": self.t, "n": self.n, "m": self.m, "u": self.u})
+
+    def _course(self) -> Course:
+        return Course(self.t, {"u": self.u, "n": self.n, "m": self.m}, phases=self.phases)
 
 
 def simulate(
@@ -73,7 +77,7 @@ def simulate(
         errors.append(m_path)
         shares.append(np.full(points, u))
         n_end = float(n_path[-1])
-        phases.append(Phase(_kind(u), start=t, end=t + duration, n_start=n, n_end=n_end, m_start=m))
+        phases.append(Phase(kind_of_work(u), start=t, end=t + duration, n_start=n, n_end=n_end, m_start=m))
         t, n, m = t + duration, n_end, float(m_path[-1])
     if not phases:
         raise ValueError("The schedule is empty: give at least one (duration, u) pair.")
@@ -96,7 +100,8 @@ def _checked_step(position: int, pair: tuple[float, float]) -> tuple[float, floa
     return number(f"duration in step {position}", duration), number(f"u in step {position}", u, at_most=1)
 
 
-def _kind(u: float) -> Kind:
+def kind_of_work(u: float) -> Kind:
+    """The phase that a share `u` of building belongs to."""
     if u == 1:
         return "build"
     if u == 0:

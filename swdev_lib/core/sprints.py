@@ -3,13 +3,15 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from .course import Course, Plottable
 from .display import Summarised
 from .model import State
-from .simulation import integrate
+from .path import Phase
+from .simulation import integrate, kind_of_work
 from .validation import Array, number
 
 if TYPE_CHECKING:
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
 
 MAX_SPRINTS = 10_000
 SHARES_SHOWN = 12
+POINTS_DRAWN = 21
 SLIVER = 1e-9
 """Time left over that is less than this share of a sprint is rounding, and makes no sprint of its own."""
 ALL_BUILDING = 1 - 1e-11
@@ -25,8 +28,16 @@ NO_TIME = 1e-13
 """An item that takes less than this share of a sprint is in it only by rounding."""
 
 
+class _Stretch(NamedTuple):
+    """The part of a sprint that goes to one item."""
+
+    phase: Phase
+    u: float
+    rates: list[float]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Sprints(Summarised):
+class Sprints(Summarised, Plottable):
     """Each sprint's `start`, `end` and building share `u`, and the modules `n` and errors `m` at its end.
 
     The share is the plan's average over the sprint, so every sprint ends at the plan's size. The errors
@@ -39,6 +50,7 @@ class Sprints(Summarised):
     n: Array
     m: Array
     optimal_errors: float
+    _stretches: tuple[_Stretch, ...] = ()
 
     @property
     def final_errors(self) -> float:
@@ -67,6 +79,21 @@ class Sprints(Summarised):
             "errors": self.m,
         }
         return pd.DataFrame(columns, pd.RangeIndex(1, len(self.u) + 1, name="sprint"))
+
+    def _course(self) -> Course:
+        """The path within the sprints too, integrated again at more times."""
+        if not self._stretches:  # no time was left
+            return Course(self.end, {"u": self.u, "n": self.n, "m": self.m})
+        times, shares, sizes, errors = [], [], [], []
+        for phase, u, rates in self._stretches:
+            elapsed = np.linspace(0, phase.end - phase.start, POINTS_DRAWN)
+            n, m = integrate(rates, phase.n_start, phase.m_start, u, elapsed)
+            times.append(phase.start + elapsed)
+            shares.append(np.full(POINTS_DRAWN, u))
+            sizes.append(n)
+            errors.append(m)
+        series = {"u": np.concatenate(shares), "n": np.concatenate(sizes), "m": np.concatenate(errors)}
+        return Course(np.concatenate(times), series, phases=[stretch.phase for stretch in self._stretches])
 
     def summary(self) -> tuple[str, dict[str, str]]:
         shares = ", ".join(f"{u:.0%}" for u in self.u[:SHARES_SHOWN])
@@ -119,15 +146,26 @@ def hold(
     sizes = np.empty(len(shares))
     errors = np.empty(len(shares))
     n, m = start.n, start.m
+    stretches = []
     for sprint, u in enumerate(shares):
-        length = edges[sprint + 1] - edges[sprint]
+        t = edges[sprint]
+        length = edges[sprint + 1] - t
         for item, duration in _time_per_item(item_ends, effort[sprint], effort[sprint + 1], u, length):
-            n_path, m_path = integrate(rates(item).tolist(), n, m, u, elapsed=np.array([0, duration]))
-            n, m = n_path[-1], m_path[-1]
+            k = rates(item).tolist()
+            n_path, m_path = integrate(k, n, m, u, elapsed=np.array([0, duration]))
+            phase = Phase(kind_of_work(u), start=t, end=t + duration, n_start=n, n_end=n_path[-1], m_start=m)
+            stretches.append(_Stretch(phase, u, rates=k))
+            t, n, m = phase.end, n_path[-1], m_path[-1]
         sizes[sprint] = n
         errors[sprint] = m
     return Sprints(
-        start=edges[:-1], end=edges[1:], u=shares, n=sizes, m=errors, optimal_errors=optimal_errors
+        start=edges[:-1],
+        end=edges[1:],
+        u=shares,
+        n=sizes,
+        m=errors,
+        optimal_errors=optimal_errors,
+        _stretches=tuple(stretches),
     )
 
 

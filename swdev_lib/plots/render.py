@@ -201,6 +201,11 @@ def _rectangles(left: Array, right: Array, low: Array, high: Array) -> Array:
     return np.stack([x, y], axis=-1)
 
 
+def bar_corners(layer: Layer) -> Array:
+    """The four corners of each bar."""
+    return _rectangles(layer.x, layer.z, low=layer.y - HALF_BAR, high=layer.y + HALF_BAR)
+
+
 def _outline(layer: Layer) -> Path:
     """The edge of a band, of bars or of a phase."""
     if layer.x.size == 0:
@@ -210,7 +215,7 @@ def _outline(layer: Layer) -> Path:
         upper_edge = np.column_stack([layer.x, layer.z])
         polygons = np.array([np.vstack([lower_edge, upper_edge[::-1]])])
     elif layer.kind == "bars":
-        polygons = _rectangles(layer.x, layer.z, low=layer.y - HALF_BAR, high=layer.y + HALF_BAR)
+        polygons = bar_corners(layer)
     else:
         polygons = _rectangles(layer.x, layer.z, low=np.zeros(1), high=np.ones(1))
     return Path.make_compound_path_from_polys(polygons)
@@ -237,7 +242,7 @@ def artist(ax: Axes, layer: Layer) -> Artist:
     return PathPatch(_outline(layer), linewidth=0, alpha=opacity, **look)
 
 
-def _panel_size(charts: Sequence[Chart], rows: int, columns: int) -> Size:
+def panel_size(charts: Sequence[Chart], rows: int, columns: int) -> Size:
     """The room that every panel gets. It grows to hold the longest list of categories."""
     usual = PANEL_SIZES[min(columns, MOST_COLUMNS)]
     height = STACKED_HEIGHT if rows > 1 else usual.height
@@ -265,7 +270,7 @@ def lay_out(figure: Figure, charts: Sequence[Chart], columns: int | None = None)
     """Size the figure and add one panel per chart. The margins are fixed, so nothing is measured."""
     columns = columns or min(len(charts), MOST_COLUMNS)
     rows = math.ceil(len(charts) / columns)
-    size = _panel_size(charts, rows, columns)
+    size = panel_size(charts, rows, columns)
     figure.set_size_inches(columns * size.width, rows * size.height)
     axes = []
     for index, chart in enumerate(charts):
@@ -308,15 +313,17 @@ def _new_panels(charts: Sequence[Chart]) -> Panels:
     """Axes for the charts on a new pyplot figure."""
     import matplotlib.pyplot as plt
 
-    axes = lay_out(plt.figure(), charts)
+    figure = plt.figure()  # not within `style`, which would undo the interactive mode that this may turn on
+    with style():
+        axes = lay_out(figure, charts)
     return axes[0] if len(axes) == 1 else np.array(axes)
 
 
 def plot(charts: Sequence[Chart], ax: Panels | None = None) -> Panels:
     """Draw on the given axes, one per chart, or on a new pyplot figure. One axes takes the last chart."""
+    if ax is None:
+        ax = _new_panels(charts)
     with style():
-        if ax is None:
-            ax = _new_panels(charts)
         axes = np.array(ax).ravel()
         if len(axes) == 1:
             charts = charts[-1:]
