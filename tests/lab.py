@@ -34,7 +34,7 @@ def browser_page(width=1400, height=1000):
 
 @contextmanager
 def running(notebook):
-    """A page in which `notebook` has been run. Jupyter keeps its settings beside it."""
+    """A page in which `notebook` has been run, at a laptop's size. Jupyter keeps its settings beside it."""
     private = notebook.parent / ".jupyter"
     settings = private / "JUPYTER_CONFIG_DIR/lab/user-settings/@jupyterlab"
     for name, values in {
@@ -60,15 +60,13 @@ def running(notebook):
             time.sleep(0.2)
         time.sleep(0.5)
         info = json.loads(files[0].read_text())
-        with browser_page() as page:
+        with browser_page(width=1366, height=768) as page:
             page.goto(f"http://127.0.0.1:{info['port']}/lab/tree/{notebook.name}?token={info['token']}")
             page.wait_for_selector(".jp-Notebook-ExecutionIndicator[data-status=idle]")
             page.wait_for_function(
                 "jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
             )
-            page.evaluate(
-                "jupyterapp.shell.collapseLeft(); jupyterapp.commands.execute('notebook:run-all-cells')"
-            )
+            page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
             page.wait_for_selector(".widget-slider .noUi-handle")
             yield page
     finally:

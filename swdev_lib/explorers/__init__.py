@@ -1,5 +1,6 @@
 """Sliders for any chart, in JupyterLab."""
 
-from .explorer import Explorer, Slider
+from .controls import Slider
+from .explorer import Explorer
 
 __all__ = ["Explorer", "Slider"]

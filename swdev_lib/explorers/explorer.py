@@ -1,8 +1,10 @@
 """The one mechanism behind every explorer."""
 
-import math
+import decimal
+import os
+import shlex
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from html import escape
 from pathlib import Path
 from typing import NamedTuple
@@ -11,45 +13,22 @@ import ipywidgets as widgets
 
 from ..core.display import Summarised
 from ..core.model import BASELINE, MEANINGS, Model
-from ..core.validation import unknown
+from ..core.solver import slack
+from ..core.validation import InfeasibleError, unknown
 from ..plots.chart import Chart
+from .controls import Control, Slider
 from .live import LiveFigure
 
 View = Callable[..., tuple[Sequence[Chart], Summarised | Mapping[str, str]]]
 _SUBSCRIPTS = str.maketrans("012345", "₀₁₂₃₄₅")
+AS_TYPED = "tex2jax_ignore mathjax_ignore"  # or dollar signs in a path would be read as TeX
+DIGITS = 4  # in a message, as in the table of numbers
 
-
-@dataclass(frozen=True)
-class Slider:
-    """A slider that starts at `value`.
-
-    With no `limits` it is logarithmic, a factor of ten either way. With them it is linear, and takes
-    whole numbers if `value` is an int.
-    """
-
-    label: str
-    value: float
-    limits: tuple[float, float] | None = None
-
-    def widget(self) -> widgets.ValueWidget:
-        """The ipywidgets slider."""
-        look = {
-            "description": self.label,
-            "style": {"description_width": "205px"},
-            "layout": {"width": "490px"},
-        }
-        if self.limits is None:
-            centre = math.log10(self.value)
-            return widgets.FloatLogSlider(
-                self.value, min=centre - 1, max=centre + 1, step=0.01, readout_format=".4g", **look
-            )
-        low, high = self.limits
-        low, high = min(low, self.value), max(high, self.value)
-        if isinstance(self.value, int):
-            return widgets.IntSlider(self.value, min=low, max=high, **look)
-        return widgets.FloatSlider(
-            self.value, min=low, max=high, step=(high - low) / 100, readout_format=".4g", **look
-        )
+# Heights in pixels, to keep the whole explorer within the window.
+ROW_HEIGHT = 32  # of a slider, or of the buttons
+TABLE_HEIGHT = 240  # of a plan's numbers, kept free so that the picture stays put as they come and go
+JUPYTER_HEIGHT = 145  # JupyterLab's menu, tabs, toolbar and status bar, and a little to spare
+LEAST_PICTURE_HEIGHT = 280  # any lower and it could not be read
 
 
 class Shown(NamedTuple):
@@ -75,15 +54,35 @@ def _table_row(*texts: str) -> str:
     return f"<tr>{cells}</tr>"
 
 
+def _rounded_up(least_T: float) -> float:
+    """A short deadline that is feasible, so that it can be typed in."""
+    nearest = float(f"{least_T:.{DIGITS}g}")
+    if slack(nearest, least_T) >= 0:
+        return nearest
+    return float(decimal.Context(prec=DIGITS, rounding=decimal.ROUND_CEILING).create_decimal(least_T))
+
+
+def _command(scenario: Path) -> str:
+    """The command that runs a scenario. It has the full path, since a kernel's folder is its notebook's."""
+    path = str(scenario.resolve())
+    quoted = f'"{path}"' if os.name == "nt" else shlex.quote(path)
+    return f"swdev figures --scenario {quoted}"
+
+
 def _explain(error: Exception) -> str:
     """The library's errors are whole sentences. Any other needs its type to make sense."""
+    if isinstance(error, InfeasibleError):
+        start = float(f"{error.t:.{DIGITS}g}")
+        if (start > error.T) != (error.t > error.T):  # rounding must not change the reason
+            start = error.t
+        return str(InfeasibleError(error.T, _rounded_up(float(error.least_T)), start))
     if isinstance(error, ValueError | OverflowError):
         return str(error)
     return f"{type(error).__name__}: {error}"
 
 
 def _button(text: str, action: Callable[[], None]) -> widgets.Button:
-    button = widgets.Button(description=text)
+    button = widgets.Button(description=text, layout={"width": "130px"})
     button.on_click(lambda _button: action())
     return button
 
@@ -128,7 +127,8 @@ class Explorer:
         self.pinned: Shown | None = None
         self._resetting = False
 
-        self.sliders = self._make_sliders(sliders, extra)
+        starts = {name: self._standard(name) for name in sliders} | extra
+        self.controls = {name: Control(start, self.redraw) for name, start in starts.items()}
         self.buttons = {
             "reset": _button("Reset", self.reset),
             "pin": _button("Pin to compare", self.pin),
@@ -151,29 +151,30 @@ class Explorer:
             return Slider(label, value, limits=(0, 2 * getattr(BASELINE, name)))
         return Slider(label, value)
 
-    def _make_sliders(self, names: Sequence[str], extra: dict[str, Slider]) -> dict[str, widgets.ValueWidget]:
-        """The standard sliders and then the extra ones. Moving any of them redraws."""
-        standard = {name: self._standard(name) for name in names}
-        sliders = {name: slider.widget() for name, slider in (standard | extra).items()}
-        for slider in sliders.values():
-            slider.observe(lambda _change: self.redraw(), names="value")
-        return sliders
-
     def _arrange(self) -> widgets.VBox:
-        """The sliders, then the buttons, then the picture beside its numbers."""
+        """The sliders beside the numbers, then the buttons, then the picture in the height that is left."""
+        sliders = widgets.VBox([control.widget for control in self.controls.values()])
+        sliders.layout.margin = "0 20px 0 0"
+        top = _row([sliders, self.numbers])
+        top_height = max(TABLE_HEIGHT, ROW_HEIGHT * len(self.controls))
+        top.layout.min_height = f"{top_height}px"
+        buttons = _row([*self.buttons.values(), self.file])
+        taken = JUPYTER_HEIGHT + top_height + ROW_HEIGHT
+        self.image.layout.max_height = f"max({LEAST_PICTURE_HEIGHT}px, 100vh - {taken}px)"
         picture = widgets.VBox(
-            [self.message, self.image],
-            layout={"flex": "1 1 600px", "min_height": "240px", "align_items": "flex-start"},
+            [self.message, self.image], layout={"min_height": "240px", "align_items": "flex-start"}
         )
-        sliders = _row(self.sliders.values())
-        buttons = _row([*self.buttons.values(), self.file, self.status])
-        results = _row([picture, self.numbers])
-        return widgets.VBox([sliders, buttons, results])
+        return widgets.VBox([top, buttons, self.status, picture])
+
+    @property
+    def sliders(self) -> dict[str, widgets.ValueWidget]:
+        """The ipywidgets sliders, by name."""
+        return {name: control.slider for name, control in self.controls.items()}
 
     @property
     def values(self) -> dict[str, float]:
-        """Every parameter, as the sliders now stand."""
-        return self.initial | {name: slider.value for name, slider in self.sliders.items()}
+        """Every parameter, as the boxes beside the sliders now have it."""
+        return self.initial | {name: control.value for name, control in self.controls.items()}
 
     def redraw(self) -> None:
         """Show the current setting, or a sentence on why it has no answer."""
@@ -225,13 +226,13 @@ class Explorer:
             rows = [_table_row("", "now", "pinned")]
             for name in numbers | pinned:
                 rows.append(_table_row(name, numbers.get(name, "–"), pinned.get(name, "–")))
-        return f'<table class="swdev-numbers" style="line-height:1.6">{"".join(rows)}</table>'
+        return f'<table class="swdev-numbers" style="line-height:1.35">{"".join(rows)}</table>'
 
     def reset(self) -> None:
         """Return every slider to its start, and redraw once."""
         self._resetting = True
-        for name, slider in self.sliders.items():
-            slider.value = self.initial[name]
+        for control in self.controls.values():
+            control.reset()
         self._resetting = False
         self.redraw()
 
@@ -246,14 +247,15 @@ class Explorer:
         name = self.file.value.strip() or "scenario"
         path = Path(name if name.endswith(".toml") else f"{name}.toml")
         try:
+            values = self.values
             with path.open("x", encoding="utf-8") as file:
-                file.writelines(f"{name} = {value!r}\n" for name, value in self.values.items())
-            text = f"Saved beside this notebook. Run it with: swdev figures --scenario {path}"
+                file.writelines(f"{name} = {value!r}\n" for name, value in values.items())
+            text = f"Saved. Run it with: {_command(path)}"
         except FileExistsError:
             text = f"{path} exists already. Choose another name."
         except (OSError, ValueError) as error:
             text = f"Not saved: {error}"
-        self.status.value = escape(text)
+        self.status.value = f'<div class="{AS_TYPED}" style="white-space:pre-wrap">{escape(text)}</div>'
 
     def __repr__(self) -> str:
         return f"Run this notebook in JupyterLab to get sliders for {', '.join(self.sliders)}."

@@ -1,8 +1,12 @@
+import html
+import re
+import shlex
+
 import pytest
 from support import REGIME_CASES, close, run_notebook
 
 import swdev_lib as sw
-from swdev_lib.explorers import Explorer
+from swdev_lib.explorers import Explorer, Slider
 from swdev_lib.explorers.live import LiveFigure
 from swdev_lib.plots import Figures, views
 from swdev_lib.runner import parameters, suite
@@ -83,3 +87,63 @@ def test_a_kept_figure_leaves_nothing_of_the_last_picture():
     figure, first, second = LiveFigure(), *(view(sw.BASELINE, 100, T)[0] for T in (200, 204))
     pictures = [figure.png(charts) for charts in (first, second, first)]
     assert pictures[0] == pictures[2] != pictures[1]
+
+
+@pytest.mark.parametrize(("name", "text"), [("T", "330"), ("T", "1e5"), ("k3", "0.0123456789"), ("k1", "0")])
+def test_a_typed_value_is_taken_exactly_within_the_range_or_beyond(name, text):
+    explorer = Explorer(view, sw.BASELINE, 100, 200)
+    explorer.controls[name].box.value = text
+    assert explorer.values[name] == float(text) and explorer.shown
+    explorer.reset()
+    assert explorer.values == explorer.initial
+    assert 10 ** explorer.sliders[name].max == close(10 * explorer.initial[name])
+
+
+def test_a_slider_that_snaps_to_its_nearest_step_changes_nothing():
+    explorer = Explorer(view, sw.BASELINE, 100, 200)
+    explorer.controls["T"].box.value = "330"
+    explorer.sliders["T"].value = 200 * 10**0.22
+    assert explorer.values["T"] == 330
+    explorer.sliders["T"].value = 200 * 10**0.21
+    assert explorer.values["T"] == 324.4
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "reason"),
+    [
+        ("T", "<b>", "&lt;b&gt;"),
+        ("T", "nan", "a number"),
+        ("k3", "-1", "zero or more"),
+        ("K", "2.5", "whole"),
+    ],
+)
+def test_a_bad_value_stays_in_its_box_and_is_explained(name, text, reason):
+    explorer = Explorer(
+        lambda model, N, T, K: view(model, N, T), sw.BASELINE, 100, 200, K=Slider("K", 2, (1, 9))
+    )
+    explorer.controls[name].box.value = text
+    assert reason in explorer.message.value and explorer.controls[name].box.value == text
+    explorer.reset()
+    assert explorer.shown and explorer.values == explorer.initial
+
+
+@pytest.mark.parametrize(("N", "least"), [(100, "150"), (101, "152.1"), (1234.5, "8855"), (0.1, "0.1001")])
+def test_the_least_deadline_is_rounded_up_so_that_it_can_be_typed(N, least):
+    explorer = Explorer(view, sw.Model(k3=0.001), N, N / 2)
+    assert f"least feasible T is {least}.<" in explorer.message.value
+    explorer.controls["T"].box.value = least
+    assert explorer.shown
+
+
+def test_the_command_for_a_saved_scenario_works_from_another_folder(tmp_path, monkeypatch):
+    folder = tmp_path / "Ann's notebooks"
+    folder.mkdir()
+    monkeypatch.chdir(folder)
+    explorer = Explorer(view, sw.BASELINE, 100, 330)
+    explorer.file.value = "late & $mall"
+    explorer.save()
+    monkeypatch.chdir(tmp_path)
+    command = html.unescape(re.search("with: (.*)<", explorer.status.value)[1])
+    *words, scenario = shlex.split(command)
+    assert words == ["swdev", "figures", "--scenario"]
+    assert parameters.read_scenario(tmp_path / scenario)["T"] == 330
