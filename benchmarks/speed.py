@@ -97,7 +97,7 @@ def python(*args: str) -> Callable[[], object]:
 
 
 def importing() -> None:
-    ours, theirs = best(python("-c", "import swdev_lib"), python("-c", "import scipy.optimize"))
+    ours, theirs = best(python("-c", "from swdev_lib import solve"), python("-c", "import scipy.optimize"))
     show(
         "import swdev_lib / scipy.optimize",
         ours / theirs,

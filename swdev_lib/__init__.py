@@ -8,47 +8,75 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .core.alternating import Alternating, best_alternating
-from .core.backlog import BacklogPlan, solve_backlog
-from .core.fixed import fixed_policy_errors
-from .core.model import BASELINE, Model, State
-from .core.path import Path, Phase
-from .core.plan import Plan, debug_threshold, solve
-from .core.release import Release, optimal_release
-from .core.sensitivity import elasticities, sensitivities, sobol_indices
-from .core.simulation import Simulation, simulate
-from .core.sprints import Sprints
-from .core.sweeps import Sweep, sweep
-from .core.validation import ConvergenceError, InfeasibleError
 from .moved import forward_old_names
 
 if TYPE_CHECKING:
     from .calibration.fitting import Fit, fit
     from .calibration.goel_okumoto import fit_goel_okumoto
     from .calibration.synthetic import simulate_log
+    from .core.alternating import Alternating, best_alternating
+    from .core.backlog import BacklogPlan, solve_backlog
+    from .core.fixed import fixed_policy_errors
+    from .core.model import BASELINE, Model, State
+    from .core.path import Path, Phase
+    from .core.plan import Plan, debug_threshold, solve
+    from .core.release import Release, optimal_release
+    from .core.sensitivity import elasticities, sensitivities, sobol_indices
+    from .core.simulation import Simulation, simulate
+    from .core.sprints import Sprints
+    from .core.sweeps import Sweep, sweep
+    from .core.validation import ConvergenceError, InfeasibleError
     from .files.reading import read_backlog, read_log
     from .verification.direct import solve_direct
 
 __version__ = "0.1.0"
 
-forward_old_names()
-
-# These need pandas or CasADi, so they load when first used.
-_LAZY = {
+# Each name loads when it is first used. Some need pandas or CasADi, which are slow to import, and the command
+# must be running before anything slow, so that it can answer Ctrl-C.
+_MODULES = {
     "Fit": "calibration.fitting",
     "fit": "calibration.fitting",
     "fit_goel_okumoto": "calibration.goel_okumoto",
+    "simulate_log": "calibration.synthetic",
+    "Alternating": "core.alternating",
+    "best_alternating": "core.alternating",
+    "BacklogPlan": "core.backlog",
+    "solve_backlog": "core.backlog",
+    "fixed_policy_errors": "core.fixed",
+    "BASELINE": "core.model",
+    "Model": "core.model",
+    "State": "core.model",
+    "Path": "core.path",
+    "Phase": "core.path",
+    "Plan": "core.plan",
+    "debug_threshold": "core.plan",
+    "solve": "core.plan",
+    "Release": "core.release",
+    "optimal_release": "core.release",
+    "elasticities": "core.sensitivity",
+    "sensitivities": "core.sensitivity",
+    "sobol_indices": "core.sensitivity",
+    "Simulation": "core.simulation",
+    "simulate": "core.simulation",
+    "Sprints": "core.sprints",
+    "Sweep": "core.sweeps",
+    "sweep": "core.sweeps",
+    "ConvergenceError": "core.validation",
+    "InfeasibleError": "core.validation",
     "read_backlog": "files.reading",
     "read_log": "files.reading",
-    "simulate_log": "calibration.synthetic",
     "solve_direct": "verification.direct",
 }
 
+forward_old_names()
+
 
 def __getattr__(name: str) -> Any:
-    if name not in _LAZY:
+    if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_LAZY[name]}", __name__), name)
+    value = getattr(import_module(f".{_MODULES[name]}", __name__), name)
+    globals()[name] = value  # Python finds it here from now on
+    return value
 
 
 def __dir__() -> list[str]:
