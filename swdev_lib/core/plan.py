@@ -113,7 +113,7 @@ class Plan(Summarised, Plottable):
         """The path as a table, at the times `t` or throughout."""
         return self.at(self.times() if t is None else t).to_pandas()
 
-    def _switches(self) -> dict[str, float]:
+    def switches(self) -> dict[str, float]:
         """The switching times that fall inside the plan, by their symbols."""
         if len(self.phases) == 1:
             return {}
@@ -125,7 +125,7 @@ class Plan(Summarised, Plottable):
         times = self.times()
         path = self.at(times)
         series = {name: getattr(path, name) for name in ("u", "n", "m", "lambda1", "lambda2", "H_u")}
-        return Course(times, series, phases=self.phases, switches=self._switches())
+        return Course(times, series, phases=self.phases, switches=self.switches())
 
     def summary(self) -> tuple[str, dict[str, str]]:
         rows = {

@@ -98,8 +98,8 @@ def in_sprints(figures: Figures, plan: Plan) -> None:
         sprints = plan.sprints((plan.T - plan.start.t) / SPRINTS)
         replayed = simulate(plan.model, sprints.schedule, plan.start, points=2)
         assert np.isclose(replayed.n[-1], plan.N) and sprints.excess > -1e-7
-        chart = views.path_chart(plan, "u", views.title(plan, "last plan"), label="optimal")
+        chart = views.path_chart(plan, "u", views.title(plan, "after the burst"), label="optimal")
         views.steps(chart, np.append(plan.start.t, sprints.end), sprints.u, "sprints", "red")
-        caption = f"The last plan in {SPRINTS} sprints, which ship {words.more(1 + sprints.excess)} errors."
+        caption = f"The plan after the burst in {SPRINTS} sprints, which ship {words.more(1 + sprints.excess)} errors."
         figures.show("replanning_sprints", caption, chart)
         display(sprints.to_pandas().map("{:.4g}".format))

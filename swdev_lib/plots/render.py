@@ -23,9 +23,10 @@ from ..core.validation import Array
 from . import labels
 from .chart import COLORS, Chart, Layer
 
+TITLE_SIZE = 10
 STYLE = {
     "font.size": 9.5,
-    "axes.titlesize": 10,
+    "axes.titlesize": TITLE_SIZE,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": "#444444",
@@ -53,7 +54,7 @@ MANY_DECADES = 2.2  # a longer one has no room for ticks at 2 and 5
 # The layout, in inches. The margins have room for the tick labels and the axis label in STYLE's fonts.
 MOST_COLUMNS = 3
 LEFT_MARGIN = 0.75
-RIGHT_MARGIN = 0.17
+RIGHT_MARGIN = 0.22  # half of a tick label such as 40000
 BOTTOM_MARGIN = 0.5
 TOP_MARGIN = 0.22  # for the names of the phases
 TOP_MARGIN_WITH_TITLE = 0.45
@@ -174,11 +175,19 @@ def _set_ticks(axis: Axis, scale: Scale) -> None:
     axis.set_major_formatter(FuncFormatter(_tick))
 
 
+def _title_size(ax: Axes, title: str) -> float:
+    """The usual font size, or a smaller one if the title would reach beyond its panel's margin."""
+    if not title:
+        return TITLE_SIZE
+    room = (ax.bbox.width / ax.figure.dpi + RIGHT_MARGIN / 2) * labels.POINTS_PER_INCH
+    return min(TITLE_SIZE, labels.FONT_SIZE * room / labels.text_width(title))
+
+
 def apply(ax: Axes, frame: Frame) -> None:
     """Set up the axes of a panel."""
     ax.set(xscale=frame.x.kind, yscale=frame.y.kind, xlabel=frame.x.label, ylabel=frame.y.label)
     ax.set(xlim=frame.x.limits, ylim=frame.y.limits)
-    ax.set_title(frame.title, loc="left", pad=15, y=1)  # above the names of the phases
+    ax.set_title(frame.title, loc="left", pad=15, y=1, size=_title_size(ax, frame.title))  # above the phases
     _set_ticks(ax.xaxis, frame.x)
     _set_ticks(ax.yaxis, frame.y)
     if frame.categories:

@@ -71,15 +71,6 @@ def times(plan: Plan) -> Array:
     return np.sort(np.concatenate(pieces))
 
 
-def _switches(plan: Plan) -> dict[str, float]:
-    """The switching times that fall inside the plan, by their symbols."""
-    if len(plan.phases) == 1:
-        return {}
-    first = "$T_1'$" if plan.regime == "small" else "$T_1$"
-    times = {first: plan.T1, "$T_0$": plan.T0, "$T_2$": plan.T2}
-    return {name: time for name, time in times.items() if time is not None and plan.start.t < time < plan.T}
-
-
 def _path(plan: Plan) -> Path:
     """The plan at the times to draw. Panels of one plan share it, since it is most of their work."""
     return plan.at(times(plan))
@@ -92,7 +83,7 @@ def _over_time(
     chart = Chart(TIME, AXES[name], title, time_scale(plan), ylim=SHARE_LIMITS if name == "u" else None)
     chart.phases(plan.phases, named)
     chart.line(path.t, getattr(path, name), label)
-    for switch, time in _switches(plan).items():
+    for switch, time in plan.switches().items():
         chart.mark(switch if named else "", x=time)
     return log_if_needed(chart) if name in ("m", "lambda1") else chart
 
