@@ -1,6 +1,7 @@
 """Speed, as ratios between things measured side by side in this run."""
 
 import argparse
+import functools
 import subprocess
 import sys
 import tempfile
@@ -12,6 +13,7 @@ import numpy as np
 
 import swdev_lib as sw
 from swdev_lib.core.sweeps import OUTPUTS
+from swdev_lib.core.varying import rates
 
 
 def best(*actions: Callable[[], object], rounds: int = 7) -> list[float]:
@@ -77,6 +79,34 @@ def solving() -> None:
     )
 
 
+def varying() -> None:
+    """IPOPT's own time on 200 intervals, against the whole of `solve_varying`, on the same smooth rates."""
+
+    def bumps(n: float) -> float:
+        return 1 + 20 * np.exp(-(((n - 30) / 8) ** 2)) + 20 * np.exp(-(((n - 70) / 8) ** 2))
+
+    paper = rates.of_the_paper(sw.BASELINE) | {"breeding": lambda n: 0.05 + 0 * n}
+    changes = {
+        "the paper": {},
+        "slower search": {"finding": lambda n: 0.2 / np.sqrt(n)},
+        "two risks": {"fresh": bumps, "breeding": lambda n: 0.01 + 0 * n},
+    }
+    for name, change in changes.items():
+        given = paper | change
+        in_time = {
+            "errors": lambda t, n, m, u, given=given: given["fresh"](n) + given["breeding"](n) * m,
+            "debugging": lambda t, n, m, u, given=given: given["finding"](n) * (1 - u) * m,
+        }
+        runs = [sw.solve_direct(sw.BASELINE, 100, 200, 200, **in_time) for _ in range(3)]
+        ipopt = min(run.seconds for run in runs)
+        solve = functools.partial(sw.solve_varying, sw.BASELINE, 100, 200, **given)
+        (ours,) = best(solve, rounds=50)
+        exact = solve(points=1_000_000).final_errors
+        errors = [abs(result.final_errors / exact - 1) for result in (runs[0], solve())]
+        detail = f"{ipopt * 1e3:.0f} ms (error {errors[0]:.0e}), {ours * 1e3:.1f} ms (error {errors[1]:.0e})"
+        show(f"IPOPT / solve_varying, {name}", ipopt / ours, detail, least=10)
+
+
 def backlogs() -> None:
     def action(count: int) -> Callable[[], object]:
         rng = np.random.default_rng(0)
@@ -126,7 +156,7 @@ def explorer() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (solving, backlogs, importing, figures, explorer)}
+    parts = {part.__name__: part for part in (solving, varying, backlogs, importing, figures, explorer)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     for name in parser.parse_args().only:

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from .core.sprints import Sprints
     from .core.sweeps import Sweep, sweep
     from .core.validation import ConvergenceError, InfeasibleError
+    from .core.varying.plan import VaryingPlan
+    from .core.varying.solver import solve_varying
     from .files.reading import read_backlog, read_log
     from .verification.direct import solve_direct
 
@@ -63,6 +65,8 @@ _MODULES = {
     "sweep": "core.sweeps",
     "ConvergenceError": "core.validation",
     "InfeasibleError": "core.validation",
+    "VaryingPlan": "core.varying.plan",
+    "solve_varying": "core.varying.solver",
     "read_backlog": "files.reading",
     "read_log": "files.reading",
     "solve_direct": "verification.direct",
@@ -99,6 +103,7 @@ __all__ = [
     "Sprints",
     "State",
     "Sweep",
+    "VaryingPlan",
     "best_alternating",
     "debug_threshold",
     "elasticities",
@@ -115,5 +120,6 @@ __all__ = [
     "solve",
     "solve_backlog",
     "solve_direct",
+    "solve_varying",
     "sweep",
 ]
