@@ -9,7 +9,7 @@ import matplotlib.style
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -48,6 +48,7 @@ HALF_END_ROW = 0.6  # the room beyond the first and the last category, in rows
 MARKER_PAD = 0.04  # the share of the width kept spare, so that a marker at either end is whole
 FLAT = 1e-9  # data that varies by less than this share is a constant with rounding errors
 MOST_DECADES = 300  # either side of 1: a float holds little more
+SHORT_NUMBERS = (0.01, 1e4)  # outside this range, tick labels are long and fewer fit side by side
 FEW_DECADES = 0.9  # a shorter log axis may hold no power of ten, and gets evenly spaced ticks
 MANY_DECADES = 2.2  # a longer one has no room for ticks at 2 and 5
 
@@ -166,7 +167,10 @@ def _set_ticks(axis: Axis, scale: Scale) -> None:
     low, high = scale.limits
     decades = math.log10(high) - math.log10(low) if scale.kind == "log" else 0
     if decades <= FEW_DECADES:
-        axis.set_major_locator(MaxNLocator(nbins=6, steps=[1, 2, 5, 10]))
+        long_numbers = (
+            isinstance(axis, XAxis) and not SHORT_NUMBERS[0] <= max(abs(low), abs(high)) < SHORT_NUMBERS[1]
+        )
+        axis.set_major_locator(MaxNLocator(nbins=4 if long_numbers else 6, steps=[1, 2, 5, 10]))
     elif decades < MANY_DECADES:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=7))
     else:

@@ -17,6 +17,8 @@ from .chart import COLORS
 
 PANEL = render.Size(width=3.3, height=2.7)  # a journal's column
 EDGE = 0.06  # inches kept between an axis label and the edge of the figure
+ROUNDS = 4  # smaller axes can get other ticks, whose labels need other margins
+TIMELINE = "swdev timeline"  # marks its bars, so that a second timeline can tell
 
 
 def _names(course: Course, show: str | Sequence[str]) -> tuple[str, ...]:
@@ -66,22 +68,27 @@ def _label_axes(ax: Axes, xlabel: str, ylabel: str) -> None:
 
 
 def _make_room(ax: Axes) -> None:
-    """Widen the left and bottom margins if they cut off a label, as matplotlib's do on a small figure."""
+    """Widen the margins if they cut off a label, as matplotlib's do on a small figure."""
     figure = ax.figure
     if not isinstance(figure, Figure) or figure.get_layout_engine() or ax.get_subplotspec() is None:
         return
-    box = ax.get_tightbbox(bbox_extra_artists=[])
-    if box is None:
-        return
-    margins = figure.subplotpars
-    left, bottom = margins.left, margins.bottom
-    if box.x0 < 0:
-        left += (EDGE * figure.dpi - box.x0) / figure.bbox.width
-    if box.y0 < 0:
-        bottom += (EDGE * figure.dpi - box.y0) / figure.bbox.height
-    cut_off = box.x0 < 0 or box.y0 < 0
-    if cut_off and left < margins.right and bottom < margins.top:
-        figure.subplots_adjust(left=left, bottom=bottom)
+    for _ in range(ROUNDS):
+        box = ax.get_tightbbox(bbox_extra_artists=[])
+        if box is None:
+            return
+        edge = EDGE * figure.dpi
+        margins = figure.subplotpars
+        left, right, bottom = margins.left, margins.right, margins.bottom
+        if box.x0 < 0:
+            left += (edge - box.x0) / figure.bbox.width
+        if box.x1 > figure.bbox.width:
+            right -= (edge + box.x1 - figure.bbox.width) / figure.bbox.width
+        if box.y0 < 0:
+            bottom += (edge - box.y0) / figure.bbox.height
+        fits = (left, right, bottom) == (margins.left, margins.right, margins.bottom)
+        if fits or left >= right or bottom >= margins.top:
+            return
+        figure.subplots_adjust(left=left, right=right, bottom=bottom)
 
 
 def plot(
@@ -119,13 +126,17 @@ def timeline(plan: BacklogPlan, ax: "Panels | None", bar_style: Mapping[str, Any
     if len(panels) != 1:
         raise ValueError(f"The timeline takes one axes, not {len(panels)}. For the path, give show.")
     panel = panels[0]
+    if any(bars.get_gid() == TIMELINE for bars in panel.collections):
+        raise ValueError(
+            'A second timeline would hide the first. To compare two plans on one axes, give show="m".'
+        )
     for layer in chart.layers:
         if layer.kind != "bars" or layer.x.size == 0:
             continue
         look: dict[str, Any] = {"color": COLORS[layer.color], "label": layer.label, "linewidth": 0}
         if layer.label == "build":
             look |= normalize_kwargs(dict(bar_style), PolyCollection)
-        panel.add_collection(PolyCollection(list(render.bar_corners(layer)), **look))
+        panel.add_collection(PolyCollection(list(render.bar_corners(layer)), gid=TIMELINE, **look))
     panel.autoscale_view()
     if chart.categories:
         panel.set_yticks(range(len(chart.categories)), chart.categories)

@@ -176,3 +176,22 @@ def test_later_plots_appear_in_a_fresh_kernel(monkeypatch):
     nbclient.execute(notebook, kernel_name="python3")
     for cell in notebook.cells:
         assert sum("image/png" in output.get("data", {}) for output in cell.outputs) == 1
+
+
+@pytest.mark.parametrize("font_size", [10, 14])
+def test_the_share_and_a_twin_axis_fit_a_column(font_size):
+    with plt.rc_context({"font.size": font_size}):
+        figure, ax = plt.subplots(figsize=(3.3, 2.4))
+        plan = sw.solve(sw.BASELINE, 100, 200)
+        plan.plot(ax, show="u")
+        figure.canvas.draw()
+        assert ax.yaxis.label.get_window_extent().x0 >= 0
+        twin = plan.plot(ax.twinx(), show="m")
+        figure.canvas.draw()
+        assert twin.yaxis.label.get_window_extent().x1 <= figure.bbox.width
+
+
+def test_a_second_timeline_is_refused_and_not_painted_over_the_first():
+    plan = sw.solve_backlog(sw.BASELINE, {"size": [30, 70]}, 200)
+    with pytest.raises(ValueError, match="would hide the first"):
+        plan.plot(plan.plot())
