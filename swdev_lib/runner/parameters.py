@@ -88,10 +88,15 @@ def _run_own_checks(path: Path, source: str, values: Values) -> None:
 
 
 def _run_usual_checks(values: Values, defaults: Values) -> None:
-    """For a notebook with no checks of its own: whole numbers stay whole, and the model's are valid."""
+    """For a notebook with no checks of its own: numbers keep their kind and sign, and the model is valid."""
     for name, value in values.items():
-        if type(defaults[name]) is int and isinstance(value, float) and name not in MEANINGS:
-            raise ValueError(f"{name} must be a whole number, not {value:g}.")
+        default = defaults[name]
+        if isinstance(default, bool) or not isinstance(default, int | float) or default < 0:
+            continue
+        if isinstance(default, int) and name not in MEANINGS:
+            checks.whole(name, value, least=min(default, 1))
+        else:
+            checks.number(name, value)
     own = {name: checks.number(name, values[name]) for name in MEANINGS if name in values}
     if own.keys() == MEANINGS.keys():
         checks.project(**own)

@@ -41,6 +41,8 @@ def test_a_notebook_without_checks_keeps_the_usual_ones(tmp_path):
         resolve(tmp_path, defaults, T="9")
     with pytest.raises(ValueError, match="teams must be a whole number"):
         resolve(tmp_path, defaults, teams="2.5")
+    with pytest.raises(ValueError, match="x must be zero or more"):
+        resolve(tmp_path, defaults, x="-1")
 
 
 def test_a_relative_path_starts_from_where_it_was_written(tmp_path, monkeypatch):
