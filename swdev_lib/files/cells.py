@@ -15,6 +15,16 @@ DECIMAL_MARKS = (".", ",")
 _LONGEST_NUMBER = 60  # characters; anything longer is prose
 _LARGEST_NUMBER = 1e300  # a workbook's whole numbers may be too large for a float
 _DURATION = re.compile(r"(?P<hours>\d{1,9}):(?P<minutes>[0-5]\d)(:(?P<seconds>[0-5]\d))?")
+HOURS_IN = {"seconds": 1 / 3600, "minutes": 1 / 60, "hours": 1.0, "days": 8.0, "weeks": 40.0}
+"""Working time, as Jira counts it by default."""
+_SPELLINGS = {
+    "seconds": "s|secs?|seconds?",
+    "minutes": "m|mins?|minutes?",
+    "hours": "h|hrs?|hours?|std|stunden?|heures?|horas?",
+    "days": "d|days?|tage?|jours?|d[ií]as?",
+    "weeks": "w|wks?|weeks?",
+}
+_AMOUNT = re.compile(r"(?P<number>\d+(?:[.,]\d+)?|\.\d+)\s*(?P<unit>[^\W\d]+)\.?[\s,]*")  # 1.5 h
 _MARKED_AS_TEXT = re.compile(r'^\'|^="(.*)"$')  # spreadsheets write '12 or ="12"
 
 
@@ -33,6 +43,31 @@ _NUMBER = {".": _number_pattern(".", thousands=","), ",": _number_pattern(",", t
 
 def _under_either_mark(value: float) -> dict[str, float]:
     return dict.fromkeys(DECIMAL_MARKS, value)
+
+
+def time_unit(word: str) -> str:
+    """The key of HOURS_IN that a word such as "hrs" stands for, or else empty text."""
+    for unit, spellings in _SPELLINGS.items():
+        if re.fullmatch(spellings, word, re.IGNORECASE):
+            return unit
+    return ""
+
+
+def duration(text: str) -> float | None:
+    """The hours in a duration with units, or None. A day is 8 hours, and a week 5 days.
+
+    >>> duration("1w 2d 3h 30m"), duration("1,5 hours"), duration("12")
+    (59.5, 1.5, None)
+    """
+    text = text.strip()
+    if not text or len(text) > _LONGEST_NUMBER or _AMOUNT.sub("", text):
+        return None
+    hours = 0.0
+    for number, word in _AMOUNT.findall(text):
+        if not time_unit(word):
+            return None
+        hours += float(number.replace(",", ".")) * HOURS_IN[time_unit(word)]
+    return hours
 
 
 def _text_readings(text: str) -> dict[str, float]:

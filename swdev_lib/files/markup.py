@@ -1,0 +1,115 @@
+"""What calamine does not report, from a workbook's XML: hidden rows, and formulas that have no value."""
+
+import re
+import zipfile
+from dataclasses import dataclass, field
+from pathlib import Path
+from xml.etree import ElementTree
+
+UNCALCULATED = "#UNCALCULATED"
+"""Stands for a formula whose value was never stored, as when a program wrote the workbook."""
+
+# A sheet may have millions of cells. Searching for the few of interest is much quicker than parsing all.
+_HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row\b(?=[^>]*\bhidden="(?:1|true)")[^>]*\br="(\d+)"')
+_NO_VALUE = re.compile(
+    rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^>]*/>)\s*(?:<(?:\w+:)?v\s*/>|<v></v>)?\s*</(?:\w+:)?c>"
+)
+_ERROR = re.compile(rb't="e"[^>]*>[^#]{0,2000}(#[^<]{1,20})')
+_ADDRESS = re.compile(rb' r="([A-Z]{1,3})(\d+)"')
+_FAR_CELL = re.compile(rb' r="([A-Z]{3}|[A-Z]{1,2}(?=\d{6}))(\d+)"[^>/]*>')  # filled, and beyond ZZ or 99999
+_ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_ODS_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+_MOST_REPEATS = 10_000  # an ods sheet ends in one empty row, repeated a million times
+
+
+@dataclass
+class Marks:
+    """A sheet's hidden rows, its faulty formulas by row and column, and its area if it has far cells."""
+
+    hidden: set[int] = field(default_factory=set)
+    faults: dict[int, dict[int, str]] = field(default_factory=dict)
+    area: int = 0
+
+
+def unpacked_bytes(path: Path) -> int:
+    """The size of the workbook's content."""
+    if not zipfile.is_zipfile(path):
+        return path.stat().st_size
+    with zipfile.ZipFile(path) as archive:
+        return sum(entry.file_size for entry in archive.infolist())
+
+
+def _column(letters: bytes) -> int:
+    """The position of a column, from 0 for A."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + letter - ord("A") + 1
+    return number - 1
+
+
+def _xlsx_sheet(archive: zipfile.ZipFile, title: str) -> bytes:
+    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    attributes = {sheet.get("name"): sheet.attrib for sheet in sheets}[title]
+    targets = {link.get("Id"): link.attrib["Target"] for link in links}
+    target = next(targets[value] for name, value in attributes.items() if name.endswith("}id"))
+    return archive.read("xl/" + target.removeprefix("/").removeprefix("xl/"))
+
+
+def _xlsx_marks(xml: bytes) -> Marks:
+    found = Marks()
+    if b"hidden=" in xml:
+        found.hidden = {int(number) for number in _HIDDEN_ROW.findall(xml)}
+    if far := _FAR_CELL.findall(xml):
+        found.area = max(int(row) for _, row in far) * max(_column(letters) + 1 for letters, _ in far)
+    faults = [(match.start(), match[1].decode(errors="replace")) for match in _ERROR.finditer(xml)]
+    if b"f>" in xml:
+        faults += [(match.start(), UNCALCULATED) for match in _NO_VALUE.finditer(xml)]
+    for position, text in faults:
+        opening = max(xml.rfind(tag, max(0, position - 10_000), position) for tag in (b"<c ", b":c "))
+        tag = xml[opening : xml.find(b">", opening)]
+        address = _ADDRESS.search(tag)
+        if address and b't="str"' not in tag:  # that is a formula whose value is empty text
+            found.faults.setdefault(int(address[2]), {})[_column(address[1])] = text
+    return found
+
+
+def _ods_faults(row: ElementTree.Element) -> dict[int, str]:
+    faults = {}
+    column = 0
+    for cell in row:
+        has_value = any(name.endswith("}value-type") for name in cell.attrib)
+        if cell.get(_ODS_TYPE) == "error":
+            faults[column] = "".join(cell.itertext())
+        elif cell.get(f"{_ODS}formula") and not has_value and len(cell) == 0:
+            faults[column] = UNCALCULATED
+        column += int(cell.get(f"{_ODS}number-columns-repeated", 1))
+    return faults
+
+
+def _ods_marks(xml: bytes, title: str) -> Marks:
+    found = Marks()
+    if b":visibility=" not in xml and b":formula=" not in xml:
+        return found
+    tables = {table.get(f"{_ODS}name"): table for table in ElementTree.fromstring(xml).iter(f"{_ODS}table")}
+    number = 1
+    for row in tables[title].iter(f"{_ODS}table-row"):
+        repeats = int(row.get(f"{_ODS}number-rows-repeated", 1))
+        if row.get(f"{_ODS}visibility", "visible") != "visible":
+            found.hidden.update(range(number, number + min(repeats, _MOST_REPEATS)))
+        if faults := _ods_faults(row):
+            found.faults[number] = faults
+        number += repeats
+    return found
+
+
+def marks(path: Path, title: str) -> Marks:
+    """The marks on a sheet of an xlsx or ods workbook. The binary formats show none."""
+    if not zipfile.is_zipfile(path):
+        return Marks()
+    with zipfile.ZipFile(path) as archive:
+        if "content.xml" in archive.namelist():
+            return _ods_marks(archive.read("content.xml"), title)
+        if "xl/workbook.xml" in archive.namelist():
+            return _xlsx_marks(_xlsx_sheet(archive, title))
+    return Marks()
