@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from ..core.path import Phase
 from ..core.plan import Plan
+from ..core.varying.plan import VaryingPlan
 from ..plots import NothingToShow, examples, note
 from .words import SMALLEST
 
@@ -49,7 +50,7 @@ def too_few(plan: Plan) -> str:
 def require_choice(plan: Plan) -> None:
     """Raise NothingToShow unless other policies differ from the plan in a way that can be measured."""
     if plan.slack == 0:
-        raise NothingToShow("this project has no time for debugging, so every policy is the same.")
+        raise NothingToShow("this plan has no time for debugging, so every policy is the same.")
     if reason := too_few(plan):
         raise NothingToShow(reason)
 
@@ -60,8 +61,8 @@ def require_some(cases: Cases) -> None:
         raise NothingToShow("no project is left to draw.")
 
 
-def concurrent_phase(plan: Plan) -> Phase | None:
-    """The plan's stretch on the singular arc, if it has one."""
+def concurrent_phase(plan: Plan | VaryingPlan) -> Phase | None:
+    """The plan's first concurrent phase, if it has one."""
     for phase in plan.phases:
         if phase.kind == "concurrent":
             return phase

@@ -33,6 +33,8 @@ def _route(plan: Plan) -> str:
     """Which of the two curves the plan follows."""
     if plan.slack == 0:
         return "With no time for debugging, the plan stays on (A.4)."
+    if plan.model.k3 == 0:
+        return "(A.4) never rises above (A.6), so the plan keeps to (A.4) and then debugs."
     if plan.regime == "small":
         return (
             "The last module comes before (A.4) overtakes (A.6), so the plan keeps to (A.4) and then debugs."
@@ -65,7 +67,8 @@ def regime_map(figures: Figures, plan: Plan) -> None:
     chart.points(plan.N, plan.T, "this project", "black")
     others = [p for p in plans if p is not plan]
     chart.points([p.N for p in others], [p.T for p in others], "_examples", "black", "O")
-    figures.show("a_regime_map", "The regime for each size and deadline. Rings mark the examples.", chart)
+    caption = "The regime for each size and deadline."
+    figures.show("a_regime_map", f"{caption} Rings mark the examples." if others else caption, chart)
 
 
 def singular_arc(figures: Figures, plan: Plan, clebsch: Callable[[Path], Array]) -> None:
@@ -124,6 +127,8 @@ def _testing(plan: Plan, name: str) -> Chart:
     testing_time = last.end - last.start if last.kind == "debug" else 0
     if testing_time <= s[-1]:
         chart.mark("deadline", x=testing_time)
+    else:
+        say(f"The deadline is beyond the right edge, after {words.amount(testing_time)} of testing.")
     return chart
 
 

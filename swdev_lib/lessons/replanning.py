@@ -1,5 +1,6 @@
 """For the replanning notebook."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -21,15 +22,31 @@ def end_of_building(plan: Plan) -> float:
     return last.start if last.kind == "debug" else last.end
 
 
+def _event(old: Plan, new: Plan) -> str:
+    """What the new plan has to meet that the old one did not, or "" if there is nothing."""
+    errors = old.at(new.start.t).m
+    if not math.isclose(new.start.m, errors):
+        return f"the errors go from {words.amount(errors)} to {words.amount(new.start.m)}"
+    if not math.isclose(new.T, old.T):
+        return f"the deadline comes forward by {words.amount(old.T - new.T)}"
+    if not math.isclose(new.N, old.N):
+        return f"{words.amount(new.N - old.N)} modules are added"
+    return ""
+
+
 def report(old: Plan, new: Plan) -> None:
     """Say what the new plan is, and whether it changes the work of the day on which it is made."""
     t = new.start.t
+    if not _event(old, new):
+        say("For this project that changes nothing.")
+        return
     before, after = old.at(t).u, new.at(t).u
     today = f"That day the share building goes from {before:.0%} to {after:.0%}."
     if abs(after - before) < 0.005:
         today = "That day's work does not change."
     errors = words.amount(new.final_errors)
-    say(f"From $t$ = {words.amount(t)} the plan is to {words.steps(new)}. It ships {errors} errors. {today}")
+    say(f"""At $t$ = {words.amount(t)}, {_event(old, new)}. The plan is now to {words.steps(new)},
+        and it ships {errors} errors. {today}""")
 
 
 def _sticking(first: Plan, start: State, last: Plan) -> Simulation:
@@ -67,9 +84,10 @@ def story(figures: Figures, first: Plan, replans: Mapping[str, Plan]) -> None:
         control.line(stuck.t, stuck.u.round(6), "sticks", "red", "--")
         errors.line(t, np.concatenate([path.m for path in paths]), "replans")
         errors.line(stuck.t, stuck.m, "sticks", "red", "--")
-        for event, plan in replans.items():
-            control.mark(event, x=plan.start.t)
-            errors.mark(event, x=plan.start.t)
+        for old, (event, new) in zip(plans, replans.items(), strict=False):
+            if _event(old, new):
+                control.mark(event, x=new.start.t)
+                errors.mark(event, x=new.start.t)
         caption = "One team replans after each event; the other sticks to its first plan."
         figures.show("replanning_story", caption, control, views.log_if_needed(errors), columns=1)
         replanned, stayed = words.amount(plans[-1].final_errors), words.amount(stuck.final_errors)
@@ -100,6 +118,7 @@ def in_sprints(figures: Figures, plan: Plan) -> None:
         assert np.isclose(replayed.n[-1], plan.N) and sprints.excess > -1e-7
         chart = views.path_chart(plan, "u", views.title(plan, "after the burst"), label="optimal")
         views.steps(chart, np.append(plan.start.t, sprints.end), sprints.u, "sprints", "red")
-        caption = f"The plan after the burst in {SPRINTS} sprints, which ship {words.more(1 + sprints.excess)} errors."
+        cost = words.more(1 + sprints.excess)
+        caption = f"The plan after the burst. In {SPRINTS} sprints it ships {cost} errors."
         figures.show("replanning_sprints", caption, chart)
         display(sprints.to_pandas().map("{:.4g}".format))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ..core.plan import Plan
+from ..core.varying.plan import VaryingPlan
 
 SMALLEST = 1e-300
 """Below about this, a float loses its digits and then becomes zero."""
@@ -64,6 +65,6 @@ def listed(items: Sequence[str]) -> str:
     return f"{', '.join(items[:-1])} and {items[-1]}"
 
 
-def steps(plan: Plan) -> str:
+def steps(plan: Plan | VaryingPlan) -> str:
     """The plan's phases in order."""
     return ", then ".join(STEPS[phase.kind] for phase in plan.phases)

@@ -140,6 +140,13 @@ def test_without_breeding_nothing_is_blamed_on_floats_and_T0_has_no_indices(monk
     assert "final errors" in chart.xlabel
 
 
+def test_an_event_that_changes_nothing_is_not_told_as_one(monkeypatch):
+    run = Reading(monkeypatch, "replanning", T=160)  # the burst takes all the slack
+    assert run.text.count("changes nothing") == 2
+    marks = [layer.label for layer in run.charts["replanning_story"][0].layers if layer.kind == "vertical"]
+    assert marks == ["burst"]
+
+
 def test_a_project_that_is_left_out_is_named(monkeypatch):
     text = Reading(monkeypatch, "assumptions", N=1300, T=40000).text
     assert "Your relaxed project ($N$ = 1300, $T$ = 40000) is left out" in text
