@@ -69,7 +69,7 @@ def simulate(
     t, n, m = start.t, start.n, start.m
     times, sizes, errors, shares, phases = [], [], [], [], []
     for position, pair in enumerate(schedule, start=1):
-        duration, u = _checked_step(position, pair)
+        duration, u = checked_step(position, pair)
         elapsed = np.linspace(0, duration, points)
         n_path, m_path = integrate(model.k, n, m, u, elapsed)
         times.append(t + elapsed)
@@ -90,7 +90,8 @@ def simulate(
     )
 
 
-def _checked_step(position: int, pair: tuple[float, float]) -> tuple[float, float]:
+def checked_step(position: int, pair: tuple[float, float]) -> tuple[float, float]:
+    """One (duration, u) pair of a schedule, or an error that names its position."""
     try:
         duration, u = pair
     except (TypeError, ValueError):

@@ -1,0 +1,94 @@
+"""The problem that the direct solver is given: a project, and rates that may be the user's own."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import casadi
+import numpy as np
+
+from ..core.model import Model, State
+from ..core.validation import Array
+
+Rate = Callable[[Any, Any, Any, Any], Any]
+"""A function of (t, n, m, u), written with arithmetic and NumPy functions. It gets floats and symbols."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Minimise m(T) plus the integral of a running cost, with n(T) = N and u from `least_u` to `most_u`.
+
+    `slopes(t, n, m, u)` gives n', m' and the running cost, which is zero unless `has_cost`.
+    """
+
+    start: State
+    N: float
+    T: float
+    slopes: Rate
+    least_u: float
+    most_u: float
+    has_cost: bool
+    own_rates: bool
+
+    @cached_property
+    def traced(self) -> casadi.Function:
+        """`slopes` for CasADi, as a function of the column [t, n, m, u]."""
+        point = casadi.SX.sym("point", 4)
+        slopes = _on_symbols(self.slopes, casadi.vertsplit(point))
+        return casadi.Function("slopes", [point], [casadi.vertcat(*slopes)])
+
+    def slopes_along(self, t: Array, n: Array, m: Array, u: float) -> Array:
+        """n', m' and the running cost (the rows) at many points."""
+        points = np.array([t, n, m, np.full_like(t, u)])
+        return np.array(self.traced.map(len(t))(points))
+
+    def taking_turns(self) -> "Problem":
+        """The limit in which a share u is met by switching ever faster between its two bounds."""
+
+        def slopes(t: Any, n: Any, m: Any, u: Any) -> list[Any]:
+            share = (u - self.least_u) / (self.most_u - self.least_u)
+            at_least = self.slopes(t, n, m, self.least_u)
+            at_most = self.slopes(t, n, m, self.most_u)
+            return [(1 - share) * low + share * high for low, high in zip(at_least, at_most, strict=True)]
+
+        return replace(self, slopes=slopes)
+
+
+def _on_symbols(rate: Rate, symbols: list[casadi.SX]) -> Any:
+    with warnings.catch_warnings():  # CasADi's notice about NumPy functions concerns matrices only
+        warnings.filterwarnings("ignore", r"\s*casadi: a numpy function", FutureWarning)
+        return rate(*symbols)
+
+
+def check_rate(name: str, rate: Rate, probe: list[float]) -> None:
+    """Try the rate on symbols and at the point `probe`, since `math.exp` turns a symbol into NaN."""
+    advice = f"{name}(t, n, m, u) must use only arithmetic and NumPy functions, with no `math` and no `if`"
+    symbols = [casadi.SX.sym(symbol) for symbol in ("t", "n", "m", "u")]
+    try:
+        expression = casadi.SX(_on_symbols(rate, symbols))
+        expected = float(rate(*probe))
+    except Exception as error:
+        raise ValueError(f"{advice}. It raised {type(error).__name__}: {str(error)[:200]}") from error
+    traced = casadi.Function(name, symbols, [expression])
+    if not np.isfinite(expected) or not np.isclose(float(traced(*probe)), expected, rtol=1e-9):
+        raise ValueError(f"{advice}, and give a finite number.")
+
+
+def state_equations(
+    model: Model, building: Rate | None, errors: Rate | None, debugging: Rate | None, cost: Rate | None
+) -> Rate:
+    """The function that gives n', m' and the running cost. A rate that is not given is the model's."""
+    k0, k1, k2, k3, k4, k5 = model.to_dict().values()
+    building = building or (lambda t, n, m, u: u / (k0 + k1 * n))
+    errors = errors or (lambda t, n, m, u: k2 + k3 * m + k4 * n)
+    debugging = debugging or (lambda t, n, m, u: k5 * (1 - u) * m / n)
+    cost = cost or (lambda t, n, m, u: 0.0)
+
+    def slopes(t: Any, n: Any, m: Any, u: Any) -> tuple[Any, Any, Any]:
+        n_dot = building(t, n, m, u)
+        m_dot = errors(t, n, m, u) * n_dot - debugging(t, n, m, u)
+        return n_dot, m_dot, cost(t, n, m, u)
+
+    return slopes
