@@ -4,6 +4,7 @@ import functools
 import json
 import re
 import sys
+import warnings
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -12,10 +13,11 @@ from support import REFERENCE, ROOT, close, extreme, run_notebook
 
 import swdev_lib as sw
 from swdev_lib.explorers.live import LiveFigure
-from swdev_lib.lessons import adjoints, assumptions, words
+from swdev_lib.lessons import adjoints, assumptions, cases, grids, verification, words
 from swdev_lib.plots import Figures, render, views
 from swdev_lib.runner import suite
-from swdev_lib.verification import symbolic
+from swdev_lib.verification import refinement, symbolic
+from swdev_lib.verification.direct import AccuracyWarning, solve_direct
 
 NOTEBOOKS = [path for path in suite.find() if "k3" in suite.defaults(path)]
 SLOW_TEAM = {"N": 5000, "T": 70000, "k0": 8, "k1": 0.001, "k3": 0.0005, "k4": 0.0005, "k5": 0.5}
@@ -36,9 +38,35 @@ HARD_TO_DRAW = ("no slack", "ample time", "large")
 # Scenarios share many of their examples, and the algebra depends on none.
 ONCE = [
     (symbolic, "verify", functools.cache(symbolic.verify)),
-    (sw, "solve_direct", functools.cache(sw.solve_direct)),
     (adjoints, "integrate_adjoints", functools.cache(adjoints.integrate_adjoints)),
 ]
+
+
+def impatient(*project, max_iterations=None, **options):
+    return solve_direct(*project, max_iterations=40, **options)
+
+
+# IPOPT is slow. So its notebooks get coarse grids, few iterations, and no examples beside the project.
+QUICK = [
+    (cases, "each_regime", lambda plan: {plan.regime: plan}),
+    (grids, "MOST_INTERVALS", 24),
+    (refinement, "MOST_INTERVALS", 32),
+]
+SHORTCUTS = {
+    "verification": [
+        *QUICK,
+        (sw, "solve_direct", functools.cache(solve_direct)),
+        (verification, "solve_direct", impatient),
+        (verification, "LAST_GRID", 24),
+    ],
+    "assumptions": [
+        *QUICK,
+        (sw, "solve_direct", impatient),
+        (assumptions, "solve_direct", impatient),
+        (assumptions, "INTERVALS", 8),
+        (assumptions, "RECIPE_STEPS", 30),
+    ],
+}
 
 
 class Reading:
@@ -68,13 +96,14 @@ class Reading:
         for method in (show, keep, skip):
             monkeypatch.setattr(Figures, method.__name__, method)
         monkeypatch.setattr(sys.modules[Figures.__module__], "display", display)
-        monkeypatch.setattr(assumptions, "INTERVALS", 16)
-        for replacement in ONCE:
+        for replacement in ONCE + SHORTCUTS.get(name.split("_")[-1], []):
             monkeypatch.setattr(*replacement)
         if not draw:
             monkeypatch.setattr(LiveFigure, "png", lambda *_: b"")
         (path,) = suite.find(only=[name])
-        self.variables = run_notebook(path, samples=6, most_cycles=4, **parameters)
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", AccuracyWarning)
+            self.variables = run_notebook(path, samples=6, most_cycles=4, **parameters)
 
 
 def optimal_paths(charts):
@@ -148,8 +177,21 @@ def test_an_event_that_changes_nothing_is_not_told_as_one(monkeypatch):
 
 
 def test_a_project_that_is_left_out_is_named(monkeypatch):
-    text = Reading(monkeypatch, "assumptions", N=1300, T=40000).text
-    assert "Your relaxed project ($N$ = 1300, $T$ = 40000) is left out" in text
+    text = Reading(monkeypatch, "verification", T=1e6).text
+    assert "Your relaxed project ($N$ = 100, $T$ = 1e+06) is left out" in text
+
+
+def test_a_large_project_gets_a_grid_that_is_fine_enough(monkeypatch):
+    monkeypatch.setattr(assumptions, "INTERVALS", 200)  # too few
+    plan = sw.solve(sw.BASELINE, 1300, 40000)
+    with grids.own_checks():
+        found = assumptions.optimise(plan)
+    assert found.error < 1e-3 and found.final_errors == close(plan.final_errors, rel=5e-3)
+
+
+def test_the_recipe_gives_the_papers_answer_when_no_errors_go_cold(monkeypatch):
+    recipe = Reading(monkeypatch, "assumptions").variables["fewest_errors"]
+    assert recipe(0, 200) == close(sw.solve(sw.BASELINE, 100, 200).final_errors, rel=5e-4)
 
 
 @pytest.mark.parametrize("k2", [0.5, 5])
