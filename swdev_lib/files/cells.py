@@ -8,11 +8,14 @@ from datetime import time, timedelta
 
 import numpy as np
 
-from ..core.validation import Array
-from .tables import Cell, Table, quoted
+from ..core.validation import Array, Mask
+from .markup import UNCALCULATED
+from .tables import Table, quoted
+from .workbooks import Cell
 
 DECIMAL_MARKS = (".", ",")
 _LONGEST_NUMBER = 60  # characters; anything longer is prose
+_SAMPLE_ROWS = 50  # enough to tell what a column holds
 _LARGEST_NUMBER = 1e300  # a workbook's whole numbers may be too large for a float
 _DURATION = re.compile(r"(?P<hours>\d{1,9}):(?P<minutes>[0-5]\d)(:(?P<seconds>[0-5]\d))?")
 HOURS_IN = {"seconds": 1 / 3600, "minutes": 1 / 60, "hours": 1.0, "days": 8.0, "weeks": 40.0}
@@ -64,7 +67,7 @@ def duration(text: str) -> float | None:
         return None
     hours = 0.0
     for number, word in _AMOUNT.findall(text):
-        if not time_unit(word):
+        if not time_unit(word) or re.fullmatch(r"[1-9]\d{0,2},\d{3}", number):  # 1,200 could be 1.2
             return None
         hours += float(number.replace(",", ".")) * HOURS_IN[time_unit(word)]
     return hours
@@ -120,6 +123,8 @@ def _allowed_readings(cell: Cell, decimal: str | None, whole: bool) -> dict[str,
 def _why_unreadable(cell: Cell, decimal: str | None) -> str:
     if cell == "":
         return "is empty. Write 0 if that is meant"
+    if cell == UNCALCULATED or str(cell).startswith("="):
+        return "is a formula that was never calculated. Open the file in a spreadsheet, recalculate and save"
     if _allowed_readings(cell, decimal, whole=False):
         return "is not a whole number"
     return "is not a number"
@@ -155,7 +160,8 @@ def parse_numbers(
             columns[name].append(options)
             if len(options) == 2 and options["."] == options[","]:
                 continue  # such as 12, which says nothing about the mark
-            where = f"{table.place(row.number, table.found[name])}: {quoted(cell)}"
+            shown = "the cell" if cell == UNCALCULATED else quoted(cell)
+            where = f"{table.place(row.number, table.found[name])}: {shown}"
             if not options:
                 raise ValueError(f"{where} {_why_unreadable(cell, decimal)}.")
             as_programs_write = table.delimiter == "," and "." in str(cell)
@@ -166,3 +172,23 @@ def parse_numbers(
                 doubt = f"{where} could be {options['.']:g} or {options[',']:g}"
     point = _decimal_mark(needed_by, doubt)
     return {name: np.array([options[point] for options in column]) for name, column in columns.items()}
+
+
+def refuse(table: Table, name: str, bad: Mask, cause: str) -> None:
+    """Raise an error that names the column's first bad cell, if it has one."""
+    if bad.any():
+        row = table.rows[np.flatnonzero(bad)[0]]
+        column = table.found[name]
+        raise ValueError(f"{table.place(row.number, column)}: {row.cells[column]!r} {cause}.")
+
+
+def is_dash(cell: Cell) -> bool:
+    """Whether the cell is a dash, which is how a spreadsheet's accounting format shows 0."""
+    return cell in ("-", "--", "\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}")
+
+
+def mostly_numbers(table: Table, column: int) -> bool:
+    """Whether more of the column's first cells are numbers or durations than are other text."""
+    filled = [row.cells[column] for row in table.rows[:_SAMPLE_ROWS] if row.cells[column] != ""]
+    numbers = [cell for cell in filled if readings(cell) or duration(str(cell)) is not None]
+    return len(numbers) > len(filled) / 2

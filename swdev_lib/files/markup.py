@@ -33,10 +33,11 @@ class Marks:
 
 def unpacked_bytes(path: Path) -> int:
     """The size of the workbook's content."""
-    if not zipfile.is_zipfile(path):
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return sum(entry.file_size for entry in archive.infolist())
+    except (zipfile.BadZipFile, NotImplementedError, UnicodeDecodeError):  # an xls file, or a damaged one
         return path.stat().st_size
-    with zipfile.ZipFile(path) as archive:
-        return sum(entry.file_size for entry in archive.infolist())
 
 
 def _column(letters: bytes) -> int:
@@ -105,8 +106,9 @@ def _ods_marks(xml: bytes, title: str) -> Marks:
 
 def marks(path: Path, title: str) -> Marks:
     """The marks on a sheet of an xlsx or ods workbook. The binary formats show none."""
-    if not zipfile.is_zipfile(path):
-        return Marks()
+    with path.open("rb") as file:
+        if file.read(2) != b"PK":  # not a zip archive
+            return Marks()
     with zipfile.ZipFile(path) as archive:
         if "content.xml" in archive.namelist():
             return _ods_marks(archive.read("content.xml"), title)

@@ -5,8 +5,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from .cells import DECIMAL_MARKS, readings
-from .tables import MOST_LISTED, Cell, Row, Table
+from .cells import DECIMAL_MARKS, is_dash, readings
+from .dates import is_period
+from .markup import UNCALCULATED
+from .tables import MOST_LISTED, Row, Table, about_rows
+from .workbooks import Cell
 
 _WORD = (  # total, subtotal, grand total, average and the like, in several languages
     r"((grand|sub)\W?)?(totals?|sums?|average|mean|"
@@ -14,6 +17,11 @@ _WORD = (  # total, subtotal, grand total, average and the like, in several lang
 )
 _SUMMARY = re.compile(rf"\b{_WORD}\b", re.IGNORECASE)  # "Total for March", but also "Show the total"
 _ONLY_SUMMARY = re.compile(rf"\W*{_WORD}\W*", re.IGNORECASE)  # "Total:"
+_SCOPE = (  # what may stand beside that word in the name of a total, but hardly makes up an item's name
+    r"of|for|all|the|size|story|points|pts|sp|estimated?|effort|hours|items|work|"
+    r"backlog|project|sprint|phase|release|epic|milestone|q?\d+"
+)
+_NAMES_A_TOTAL = re.compile(rf"\W*(({_SCOPE})\W+)*{_WORD}(\W+({_SCOPE}))*\W*", re.IGNORECASE)
 _ROUNDING = 2e-3  # how far, relatively, a total may be from the sum of rounded cells
 _LONGEST_SECTION = 1000  # rows that a subtotal is compared with, which keeps long files quick
 _CLOSING_ROWS = 4  # a grand total is among this many last rows
@@ -41,9 +49,13 @@ def _adds_up(rows: Sequence[Row], total: Row, columns: Sequence[int]) -> bool:
     return False
 
 
+def _meant_as_number(cell: Cell) -> bool:
+    return bool(readings(cell)) or is_dash(cell) or re.match(r"=|#[A-Z]", str(cell)) is not None
+
+
 def _numbered(table: Table, columns: Sequence[int], label: int | None) -> tuple[list[Row], list[Row]]:
-    """The rows that are meant to hold numbers, and those that are not."""
-    with_numbers = [row.number for row in table.rows if any(readings(row.cells[i]) for i in columns)]
+    """The rows that are meant to hold numbers, and the others. A row of units goes to `table.units`."""
+    with_numbers = [row.number for row in table.rows if any(_meant_as_number(row.cells[i]) for i in columns)]
     first = min(with_numbers, default=0)
     last = max(with_numbers, default=0)
     kept, empty = [], []
@@ -52,7 +64,11 @@ def _numbered(table: Table, columns: Sequence[int], label: int | None) -> tuple[
         footer = row.number > last and any(blanks)
         unlabelled = row.cells[label or 0] in ("", "-")
         units = row.number < first and unlabelled and not _has_digit(str(row.cells))
-        if all(blanks) or footer or units:
+        rule = all(re.fullmatch(r"[-=:_]*", str(cell)) for cell in row.cells) and len(columns) > 1
+        sums = row.number == last and unlabelled and all(row.cells[i] == UNCALCULATED for i in columns)
+        if units:
+            table.units = row
+        if all(blanks) or footer or units or rule or sums:
             empty.append(row)
         else:
             kept.append(row)
@@ -97,16 +113,46 @@ class _Sieve:
         is_last = index == len(self.rows) - 1
         if not _SUMMARY.search(name):
             return is_last and self._is_unnamed_total(row)
-        plainly_named = _ONLY_SUMMARY.fullmatch(name) is not None
-        if not self.items and (plainly_named or self.label is not None):
-            return True  # no period is called so
-        if self._sums_other_rows(index, row):
+        adds_up = self._sums_other_rows(index, row)
+        if self.items:
+            return self._is_total_of_items(row, name, adds_up, is_last)
+        if _ONLY_SUMMARY.fullmatch(name) or (adds_up and len(self.columns) > 1):
             return True
-        if not plainly_named:
+        if self.label is None and not adds_up:
+            return False  # the word is in some remark
+        if self.label is None or not (adds_up or _SUMMARY.match(name)):
+            self.doubts.append(
+                f"Row {row.number}, {name!r}, was taken for a total, and left out. If it is a period, "
+                "reword it."
+            )
+        return True
+
+    def _is_total_of_items(self, row: Row, name: str, adds_up: bool, is_last: bool) -> bool:
+        """Small sizes often add up by chance, and an item may be called "Show order total"."""
+        if adds_up and (_NAMES_A_TOTAL.fullmatch(name) or self._is_one_of_several(name)):
+            return True
+        if adds_up:
+            self.doubts.append(
+                f"Row {row.number}, {name!r}, equals the sum of other rows. It was kept: "
+                "remove it if it is a total."
+            )
+        if adds_up or not _NAMES_A_TOTAL.fullmatch(name):
             return False
-        verdict = "left out" if is_last else "kept"
+        left_out = is_last and _ONLY_SUMMARY.fullmatch(name) is not None
+        verdict = "left out" if left_out else "kept"
         self.doubts.append(f"Row {row.number} is called {name!r}, but does not add up. It was {verdict}.")
-        return is_last
+        return left_out
+
+    def _is_one_of_several(self, name: str) -> bool:
+        """Whether the section before or after this one also ends in its sum, under such a name."""
+        if self.totals or "subtotal" in name.casefold():
+            return True
+        start = len(self.kept) + 1
+        following = self.rows[start : start + _LONGEST_SECTION]
+        for count, other in enumerate(following):
+            if _SUMMARY.search(_name(other, self.label)):
+                return _adds_up(following[:count], other, self.columns)
+        return False
 
     def _sums_other_rows(self, index: int, row: Row) -> bool:
         """Whether the row is a subtotal, a grand total near the end, or a total at the top."""
@@ -121,14 +167,21 @@ class _Sieve:
         if not _adds_up(self.kept, row, self.columns):
             return False
         dated = self.label is not None and not self.items
-        if self.label is not None and dated and not _has_digit(row.cells[self.label]):
+        if self.label is not None and dated:
+            return not _has_digit(row.cells[self.label])
+        if self.items and self.label is not None and row.cells[self.label] == "":
             return True
-        if self._lacks_what_the_others_have(row):
-            return True
-        if len(self.kept) < _FEWEST_FOR_NO_ACCIDENT or dated:
-            return False
-        if self.label is None and len(self.columns) > 1:
+        several = len(self.kept) >= _FEWEST_FOR_NO_ACCIDENT
+        if not self.items and several and len(self.columns) > 1:
             return True  # several columns do not add up by chance
+        if not self.items and self._lacks_what_the_others_have(row):
+            self.doubts.append(
+                f"Row {row.number} equals the sum of the rows above, and was left out. "
+                "If it is a period, fill in its other cells."
+            )
+            return True
+        if not several:
+            return False
         self.doubts.append(
             f"Row {row.number} equals the sum of the rows above. It was kept: remove it if it is a total."
         )
@@ -139,24 +192,69 @@ class _Sieve:
         return any(all(other.cells[i] != "" for other in self.kept) for i in blank)
 
 
-def keep_data(
-    table: Table, columns: Sequence[int], label: int | None, items: bool
-) -> tuple[list[str], list[str]]:
-    """Drop the rows that are not data. Returns notes on what was dropped, and what is in doubt.
+def _sort_empty_periods(table: Table, empty: list[Row], kept: list[Row], period: int) -> list[Row]:
+    """Deal with the rows that name a period but have no numbers. Returns those that count, as quiet ones."""
+    named = [row for row in empty if is_period(row.cells[period])]
+    if "debug_effort" in table.found:  # a period without effort changes nothing
+        quiet = []
+        doubtful = [row for row in named if any(row.cells[i] != "" for i in table.found.values())]
+    else:
+        quiet = [row for row in named if kept and kept[0].number < row.number < kept[-1].number]
+        doubtful = [row for row in named if not kept or not kept[0].number < row.number < kept[-1].number]
+    if doubtful:
+        table.doubt(
+            f"{about_rows(doubtful, 'has', 'have')} a period but no numbers: left out. "
+            "Write 0 where there was testing, and nothing was found."
+        )
+    return quiet
+
+
+def keep_data(table: Table, columns: Sequence[int], label: int | None, items: bool) -> None:
+    """Drop the rows that are not data, and say so.
 
     `columns` are those that hold numbers. `label` is the column of dates or, if the rows are `items`, of
-    names. An item may be called anything, so it counts as a total only if it adds up or comes last.
+    names.
     """
     rows, empty = _numbered(table, columns, label)
+    if label is not None and not items:
+        quiet = _sort_empty_periods(table, empty, rows, label)
+        rows = sorted(rows + quiet, key=lambda row: row.number)
+        counted = {row.number for row in quiet}
+        empty = [row for row in empty if row.number not in counted]
     sieve = _Sieve(rows=rows, columns=columns, label=label, items=items, width=len(table.header))
     sieve.sort()
     table.rows = sieve.kept
 
-    notes = [f"Row {row.number} sums up other rows, and was left out." for row in sieve.totals]
-    doubts = sieve.doubts
-    left_out = [f"Row {row.number} has no numbers, and was left out." for row in empty]
-    if items:  # it may be work that nobody has estimated
-        doubts = left_out + doubts
-    else:
-        notes = left_out + notes
-    return notes, [f"{table.name}: {doubt}" for doubt in doubts[:MOST_LISTED]]
+    if empty and items:  # it may be work that nobody has estimated
+        table.doubt(
+            f"{about_rows(empty, 'has', 'have')} no numbers: left out. Give a size to any that is work to do."
+        )
+    elif empty:
+        table.notes.append(f"{about_rows(empty, 'has', 'have')} no numbers: left out.")
+    if sieve.totals:
+        table.notes.append(f"{about_rows(sieve.totals, 'sums', 'sum')} up other rows: left out.")
+    for doubt in sieve.doubts[:MOST_LISTED]:
+        table.doubt(doubt)
+    if len(sieve.doubts) > MOST_LISTED:
+        table.doubt(f"{len(sieve.doubts) - MOST_LISTED} more rows may or may not be totals.")
+
+
+def fill_zeros(table: Table, names: Sequence[str]) -> None:
+    """Put 0 for a dash or an empty cell, and say so. A column with nothing in it is an error."""
+    for name in names:
+        column, header = table.found[name], table.header_of(name)
+        blanks = [row for row in table.rows if row.cells[column] == ""]
+        dashes = [row for row in table.rows if is_dash(row.cells[column])]
+        if len(blanks) == len(table.rows):
+            raise ValueError(f"{table.name}: column {header!r} is empty. Fill it in, if only roughly.")
+        for row in blanks + dashes:
+            row.cells[column] = 0
+        if blanks:
+            table.doubt(
+                f"{about_rows(blanks, 'is', 'are')} blank under {header!r}, which was taken as 0. "
+                "Write 0 if that is meant, or else the number."
+            )
+        if dashes:
+            table.notes.append(
+                f"{about_rows(dashes, 'has', 'have')} a dash under {header!r}, which was taken as 0."
+            )

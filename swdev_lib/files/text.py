@@ -39,7 +39,7 @@ def _evident_encoding(data: bytes, given: str | None) -> str | None:
     return "utf-16-be" if zeros_come_first else "utf-16-le"
 
 
-def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, bool]:
+def decode(data: bytes, name: str, encoding: str | None = None, errors: str = "strict") -> tuple[str, bool]:
     """The text, with plain line ends, and whether its encoding is a guess.
 
     A byte-order mark decides; then `encoding`; then UTF-16 if every other byte is zero; then UTF-8.
@@ -48,7 +48,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, bo
     declared = _evident_encoding(data, encoding)
     guessed = False
     try:
-        text = data.decode(declared or "utf-8")
+        text = data.decode(declared or "utf-8", errors if declared else "strict")
     except LookupError:
         raise ValueError(f"Unknown encoding {encoding!r}.") from None
     except UnicodeDecodeError as error:

@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
+from itertools import zip_longest
 from pathlib import Path
 from xml.etree.ElementTree import ParseError
 
@@ -21,6 +22,16 @@ _DAY_ZERO = datetime(1899, 12, 31)  # Excel shows 80 hours, in the format h:mm, 
 _LEAP_DAY = datetime(1900, 3, 1)  # Excel counts a 29 February before this, which never was
 _LAST_YEAR_OF_DURATIONS = 1902
 _EXACT_INTEGERS = 2**53
+_DAMAGE = (
+    CalamineError,
+    zipfile.BadZipFile,
+    zlib.error,
+    ParseError,
+    KeyError,
+    EOFError,
+    RuntimeError,
+    OSError,
+)
 
 Cell = str | int | float | date | time | timedelta
 """Text, or a workbook's number, date or duration. An empty cell is empty text."""
@@ -35,7 +46,7 @@ def is_workbook(first_bytes: bytes) -> bool:
 def _naming_damage(path: Path) -> Iterator[None]:
     try:
         yield
-    except (CalamineError, zipfile.BadZipFile, zlib.error, ParseError, KeyError, EOFError) as error:
+    except _DAMAGE as error:
         raise ValueError(
             f"{path.name} is damaged, too old or password-protected, or is not a workbook ({error}). "
             "Save it again as xlsx or CSV."
@@ -63,11 +74,13 @@ def _rows(path: Path, book: CalamineWorkbook, title: str) -> Iterator[tuple[int,
                 "Delete any stray cell far from the table."
             )
         page = book.get_sheet_by_name(title)
-    if page.start is None:
-        return
-    margin: list[Cell] = [""] * page.start[1]  # calamine skips empty columns, though not empty rows
-    for number, values in enumerate(page.iter_rows(), 1):
-        cells = margin + [_plain(value) for value in values]
+    filled = page.iter_rows() if page.start else []
+    margin: list[Cell] = (
+        [""] * page.start[1] if page.start else []
+    )  # calamine skips empty columns at the left
+    to_last_fault = range(max(marks.faults, default=0))  # it also ends at the last row that has a value
+    for number, (values, _) in enumerate(zip_longest(filled, to_last_fault), 1):
+        cells = margin + [_plain(value) for value in values or []]
         for column, text in marks.faults.get(number, {}).items():
             cells += [""] * (column + 1 - len(cells))
             cells[column] = text
@@ -80,7 +93,7 @@ def sheets(path: str | Path, sheet: str | None = None) -> dict[str, Iterator[tup
     A formula that failed gives its error, such as "#REF!", and one without a value `markup.UNCALCULATED`.
     """
     path = Path(path)
-    with _naming_damage(path), path.open("rb") as file:
+    with path.open("rb") as file, _naming_damage(path):
         if markup.unpacked_bytes(path) > MAX_UNPACKED_BYTES:
             raise ValueError(
                 f"{path.name} unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB."

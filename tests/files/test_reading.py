@@ -119,7 +119,7 @@ def test_workbooks(tmp_path):
     ("content", "message"),
     [
         (text().replace("310.5", "n/a"), "row 3, column 'debug_effort': 'n/a' is not a number"),
-        (text().replace("310.5", ""), "row 3, column 'debug_effort': '' is empty"),
+        (HEADER + "\n1,2,3,,4\n2,3,4,,5", "column 'debug_effort' is empty"),
         (text().replace("310.5", "-3"), "row 3, column 'debug_effort': '-3' is negative"),
         (text().replace("1530", "1.53"), "row 3, column 'errors_found': '1.53' is not a whole number"),
         (text().replace("1530", "1,530"), "row 3 has 6 cells"),

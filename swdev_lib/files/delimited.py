@@ -1,0 +1,58 @@
+"""The rows of a CSV or TSV file. Quoting is the csv module's."""
+
+import csv
+import io
+from collections.abc import Iterator
+
+from .cells import readings
+from .tables import Row, Table, clean
+from .text import MAX_BYTES
+
+DELIMITERS = (",", ";", "\t", "|")
+
+
+def text_rows(text: str, delimiter: str, name: str) -> Iterator[Row]:
+    """The rows, with cells of any length and any number of lines."""
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_BYTES))
+    lines = io.StringIO(text).readlines()
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    number = 0
+    while reader.line_num < len(lines):
+        number += 1
+        start = reader.line_num
+        try:
+            cells = next(reader)
+        except csv.Error:
+            if reader.line_num > start + 1:
+                raise ValueError(
+                    f"{name}, row {number}: a quotation mark is never closed, and hides the rows after it."
+                ) from None
+            # Text after a closing mark, as in `"Big" refactor`, harms no other row.
+            cells = next(csv.reader([lines[start]], delimiter=delimiter, skipinitialspace=True))
+        yield Row(number, clean(cells))
+
+
+def _looks_like_a_row(line: str, table: Table) -> bool:
+    cells = line.split(table.delimiter)
+    if len(cells) != len(table.header):
+        return False
+    return all(readings(cells[i].strip()) for name, i in table.found.items() if name != "name")
+
+
+def check_cells(table: Table) -> None:
+    """Refuse a number beyond the last column, and point out rows between two stray quotation marks."""
+    width = len(table.header)
+    for row in table.rows:
+        if any(str(cell)[:1].isdigit() for cell in row.cells[width:]):
+            raise ValueError(
+                f"{table.name}, row {row.number} has {len(row.cells)} cells, but the header has {width}. "
+                f"A number or text that contains {table.delimiter!r} needs quotation marks."
+            )
+    for row in table.rows:
+        lines = [line for cell in row.cells if "\n" in str(cell) for line in str(cell).split("\n")]
+        if any(_looks_like_a_row(line, table) for line in lines):
+            table.doubt(
+                f"Row {row.number} has a cell in quotation marks whose lines look like rows of the table. "
+                "They were read as text. If they are rows, remove the marks."
+            )
+            return
