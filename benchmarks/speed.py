@@ -1,6 +1,7 @@
 """Speed, as ratios between things measured side by side in this run."""
 
 import argparse
+import csv
 import functools
 import subprocess
 import sys
@@ -8,6 +9,8 @@ import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable
+from datetime import datetime, timedelta
+from pathlib import Path
 
 import numpy as np
 
@@ -122,6 +125,39 @@ def backlogs() -> None:
     )
 
 
+def _export(path: Path, issues: int) -> None:
+    """A Jira export with 300 columns, of which 20 are work entries."""
+    rng = np.random.default_rng(0)
+    header = ["Summary", "Issue key", "Issue Type", "Created", "Resolved", "Original Estimate"]
+    unused = ["", "", 'Some text, with a "quotation"\nand a second line', "x"] * 68 + ["", ""]
+    with path.open("w", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow([*header, *["Log Work"] * 20, *["Custom field"] * len(unused)])
+        for number in range(issues):
+            moment = datetime(2020, 1, 6) + timedelta(minutes=int(rng.integers(2_000_000)))
+            day = f"{moment:%d/%b/%y %I:%M %p}"
+            work = [f"A comment;{day};someone;3600"] * 3 + [""] * 17
+            kind = "Story" if number % 3 else "Bug"
+            writer.writerow([f"Issue {number}", f"P-{number}", kind, day, day, 7200, *work, *unused])
+
+
+def trackers() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        paths = Path(folder, "large.csv"), Path(folder, "small.csv")
+        peaks = []
+        for path, issues in zip(paths, (50_000, 5_000), strict=True):
+            _export(path, issues)
+            tracemalloc.start()
+            sw.read_tracker(path)
+            peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
+            tracemalloc.stop()
+        large, small = best(*(functools.partial(sw.read_tracker, path) for path in paths), rounds=2)
+        size = paths[0].stat().st_size / 1e6
+    detail = f"{large:.1f} s, {small:.2f} s; the larger file has {size:.0f} MB"
+    show("export, 50,000 / 5,000 issues: time", large / small, detail, most=12)
+    show("the same, peak memory", peaks[0] / peaks[1], f"{peaks[0]:.0f} MB, {peaks[1]:.0f} MB", most=12)
+
+
 def python(*args: str) -> Callable[[], object]:
     return lambda: subprocess.run([sys.executable, *args], check=True, capture_output=True)
 
@@ -156,7 +192,9 @@ def explorer() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (solving, varying, backlogs, importing, figures, explorer)}
+    parts = {
+        part.__name__: part for part in (solving, varying, backlogs, trackers, importing, figures, explorer)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     for name in parser.parse_args().only:

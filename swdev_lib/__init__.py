@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from .core.varying.plan import VaryingPlan
     from .core.varying.solver import solve_varying
     from .files.reading import read_backlog, read_log
+    from .files.tracker.reading import Tracker, read_tracker
     from .verification.direct import solve_direct
 
 __version__ = "0.1.0"
@@ -69,6 +70,8 @@ _MODULES = {
     "solve_varying": "core.varying.solver",
     "read_backlog": "files.reading",
     "read_log": "files.reading",
+    "Tracker": "files.tracker.reading",
+    "read_tracker": "files.tracker.reading",
     "solve_direct": "verification.direct",
 }
 
@@ -103,6 +106,7 @@ __all__ = [
     "Sprints",
     "State",
     "Sweep",
+    "Tracker",
     "VaryingPlan",
     "best_alternating",
     "debug_threshold",
@@ -113,6 +117,7 @@ __all__ = [
     "optimal_release",
     "read_backlog",
     "read_log",
+    "read_tracker",
     "sensitivities",
     "simulate",
     "simulate_log",

@@ -2,33 +2,46 @@
 
 import csv
 import io
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterable, Iterator
 
 from .cells import readings
 from .tables import Row, Table, clean
-from .text import MAX_BYTES
 
 DELIMITERS = (",", ";", "\t", "|")
+LONGEST_CELL = 100_000_000  # characters
 
 
-def text_rows(text: str, delimiter: str, name: str) -> Iterator[Row]:
-    """The rows, with cells of any length and any number of lines."""
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_BYTES))
-    lines = io.StringIO(text).readlines()
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    number = 0
-    while reader.line_num < len(lines):
-        number += 1
-        start = reader.line_num
+def rows_of(lines: Iterable[str], delimiter: str, name: str) -> Iterator[tuple[int, list[str]]]:
+    """The numbered rows, with cells of any length and any number of lines. One row is held at a time."""
+    csv.field_size_limit(max(csv.field_size_limit(), LONGEST_CELL))
+    this_row: list[str] = []
+
+    def remembered() -> Iterator[str]:
+        for line in lines:
+            this_row.append(line)
+            yield line
+
+    reader = csv.reader(remembered(), delimiter=delimiter, skipinitialspace=True, strict=True)
+    for number in itertools.count(1):
+        this_row.clear()
         try:
             cells = next(reader)
+        except StopIteration:
+            return
         except csv.Error:
-            if reader.line_num > start + 1:
+            if len(this_row) > 1:
                 raise ValueError(
                     f"{name}, row {number}: a quotation mark is never closed, and hides the rows after it."
                 ) from None
             # Text after a closing mark, as in `"Big" refactor`, harms no other row.
-            cells = next(csv.reader([lines[start]], delimiter=delimiter, skipinitialspace=True))
+            cells = next(csv.reader(this_row, delimiter=delimiter, skipinitialspace=True))
+        yield number, cells
+
+
+def text_rows(text: str, delimiter: str, name: str) -> Iterator[Row]:
+    """The rows of a whole text, with their cells trimmed."""
+    for number, cells in rows_of(io.StringIO(text), delimiter, name):
         yield Row(number, clean(cells))
 
 

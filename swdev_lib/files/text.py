@@ -5,6 +5,7 @@ from pathlib import Path
 
 MAX_BYTES = 10_000_000
 _SAMPLE_BYTES = 200  # enough to recognise UTF-16 by
+_CHUNK_BYTES = 1_000_000
 _DOS_END_OF_FILE = "\x1a"
 _BYTE_ORDER_MARK = "\ufeff"
 _MARKS = {
@@ -62,3 +63,22 @@ def decode(data: bytes, name: str, encoding: str | None = None, errors: str = "s
         raise ValueError(f"{name} is not a text file: line {line} has a zero byte.")
     text = text.lstrip(_BYTE_ORDER_MARK).rstrip(_DOS_END_OF_FILE)
     return text.replace("\r\n", "\n").replace("\r", "\n"), guessed
+
+
+def encoding_of(path: Path, given: str | None) -> tuple[str, bool]:
+    """The encoding that `decode` would use, and whether it is a guess, for a file too large to hold."""
+    with path.open("rb") as file:
+        declared = _evident_encoding(file.read(_SAMPLE_BYTES), given)
+        try:
+            decoder = codecs.getincrementaldecoder(declared or "utf-8")()
+        except LookupError:
+            raise ValueError(f"Unknown encoding {given!r}.") from None
+        file.seek(0)
+        try:
+            while chunk := file.read(_CHUNK_BYTES):
+                decoder.decode(chunk)
+        except UnicodeDecodeError as error:
+            if declared:
+                raise ValueError(f"{path.name} is not valid {declared}: {error.reason}.") from None
+            return "cp1252", True
+    return declared or "utf-8", False

@@ -19,6 +19,7 @@ HOME = PACKAGE / "notebooks" if (PACKAGE / "notebooks").is_dir() else PACKAGE.pa
 """The suite: inside the package when installed from a wheel, beside it in a clone."""
 
 EXAMPLE_LOG = HOME / "example_log_simulated.csv"
+EXAMPLE_EXPORT = HOME / "example_export_simulated.csv"
 OUTPUT_FOLDER = "out"
 """The parameter through which a notebook is told where to write its figures."""
 

@@ -1,0 +1,174 @@
+"""The issues of an export as one table, and as they stood on a given day.
+
+Days are ordinal numbers, times are hours, and NaN means none. The table's columns are:
+
+    key, title, type, status, project   text
+    kind                                one of kinds.KINDS
+    owner                               the row of the issue that a sub-task belongs to, or its own
+    created, started, closed            days
+    dropped                             whether it was closed without being done
+    undated, reopened                   whether its status and its date of resolution disagree
+    estimate, unentered                 the hours estimated, and those spent that have no work entry
+"""
+
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from . import kinds, values
+from .export import Export
+
+LEAST_UNENTERED = 1 / 50  # hours: Jira rounds a total to the minute
+
+
+@dataclass(frozen=True)
+class Options:
+    """`read_tracker`'s options on what the cells mean."""
+
+    types: dict[str, str] | None
+    statuses: dict[str, str] | None
+    day_first: bool | None
+    unit: str | None
+    decimal: str | None
+
+
+class Issues(NamedTuple):
+    """The `table` of issues, and the `work` entries: each one's issue, day and hours."""
+
+    table: pd.DataFrame
+    work: pd.DataFrame
+
+    @property
+    def last_day(self) -> int:
+        """The latest date of any kind."""
+        days = self.table[["created", "started", "closed"]].to_numpy().ravel()
+        return int(np.nanmax(np.append(days, self.work["day"])))
+
+    def only(self, chosen: pd.Series) -> "Issues":
+        """The chosen issues, with their work. A sub-task whose parent is not among them stands alone."""
+        table = self.table[chosen].copy()
+        orphans = ~table["owner"].isin(table.index)
+        table.loc[orphans, "owner"] = table.index[orphans]
+        table.loc[orphans, "kind"] = table.loc[orphans, "own_kind"]
+        return Issues(table, self.work[self.work["issue"].isin(table.index)])
+
+
+def _types(export: Export, options: Options) -> pd.DataFrame:
+    """Each issue's type, the kind that this alone gives, and whether that is final."""
+    if "type" in export.headers:
+        names = [name or "no type" for name in export.texts("type")]
+        choices = kinds.checked(options.types, kinds.KINDS, set(names), "types")
+    else:
+        present = kinds.split_labels(",".join(set(export.labels)))
+        choices = kinds.checked(options.types, kinds.KINDS, present, "types")
+        by_labels = {labels: kinds.type_from_labels(labels, choices) for labels in set(export.labels)}
+        names = [by_labels[labels] for labels in export.labels]
+    table = pd.DataFrame({"type": names})
+    table["own_kind"] = table["type"].map({name: kinds.kind(name, choices) for name in set(names)})
+    table["is_named"] = table["type"].map({name: kinds.is_named(name, choices) for name in set(names)})
+    return table
+
+
+def _owners(export: Export, types: pd.DataFrame) -> list[int]:
+    """For each issue, the topmost one that it is a part of. An epic's children stand alone."""
+    rows = {name: row for column in ("key", "id") for row, name in enumerate(export.texts(column)) if name}
+    parents = [rows.get(name) for name in export.texts("parent")]
+    own_kinds = types["own_kind"].tolist()
+    is_part = (~types["is_named"] | (types["own_kind"] == "module")).tolist()
+    owners = []
+    for row in range(len(parents)):
+        owner, seen = row, {row}
+        while is_part[owner]:
+            parent = parents[owner]
+            if parent is None or parent in seen or own_kinds[parent] == "building":
+                break
+            owner = parent
+            seen.add(owner)
+        owners.append(owner)
+    return owners
+
+
+def _hours(export: Export, name: str, options: Options) -> np.ndarray:
+    unit = values.unit_of(export, name, options.unit)
+    if unit or not values.has_plain_numbers(export, name):
+        return values.hours(export, name, unit, options.decimal)
+    if name == "estimate":  # these may well be points, and the plan can do without them
+        return np.full(len(export.rows), np.nan)
+    raise ValueError(
+        f"{export.name}: nothing says whether {export.headers[name]!r} is in hours, minutes or seconds. "
+        "Say which with `unit`."
+    )
+
+
+def _add_endings(table: pd.DataFrame, export: Export, days: values.Days, options: Options) -> None:
+    """When and how each issue was closed. Its status outweighs a date of resolution, or the lack of one."""
+    words = list(
+        zip(*(export.texts(name) for name in ("status", "status_category", "resolution")), strict=True)
+    )
+    present = {word for three in set(words) for word in three}
+    choices = kinds.checked(options.statuses, kinds.OUTCOMES, present, "statuses")
+    by_words = {three: kinds.outcome(three[0], three[1], three[2], choices) for three in set(words)}
+    outcome = pd.Series([by_words[three] for three in words])
+    cancelled = pd.Series(days.columns["cancelled"])
+    closed = pd.Series(days.columns["resolved"]).fillna(cancelled)
+
+    table["outcome"] = outcome
+    table["dropped"] = (outcome == "dropped") | ((outcome == "") & cancelled.notna())
+    table["reopened"] = (outcome == "open") & closed.notna()
+    table["undated"] = outcome.isin(["done", "dropped"]) & closed.isna()
+    last_sign = table[["last_work", "started", "created"]].max(axis=1)
+    table["closed"] = closed.mask(table["reopened"]).mask(table["undated"], last_sign)
+
+
+def _projects(export: Export) -> list[str]:
+    """From their column or, failing that, from keys such as PAY-12."""
+    if "project" in export.headers:
+        return export.texts("project")
+    prefixes = (re.fullmatch(r"([A-Z]\w*)-\d+", name) for name in export.texts("key"))
+    return [prefix[1] if prefix else "" for prefix in prefixes]
+
+
+def build(export: Export, options: Options) -> Issues:
+    """Every row of the export, as it stood when it was made."""
+    days = values.days(export, options.day_first)
+    owners_of_work = np.array([issue for issue, _ in export.work], dtype=int)
+    work = pd.DataFrame({"issue": owners_of_work, "day": days.work, "hours": values.work_hours(export)})
+    by_issue = work.groupby("issue")
+
+    table = _types(export, options)
+    table["row"] = export.rows
+    for name in ("key", "title", "status"):
+        table[name] = export.texts(name)
+    table["project"] = _projects(export)
+    table["owner"] = _owners(export, table)
+    table["kind"] = table["own_kind"].to_numpy()[table["owner"]]
+    table["started"] = days.columns["started"]
+    table["last_work"] = by_issue["day"].max()
+    table["created"] = days.columns["created"]
+    table["created"] = table["created"].fillna(table["started"]).fillna(by_issue["day"].min())
+    _add_endings(table, export, days, options)
+    table["created"] = table["created"].fillna(table["closed"])
+
+    table["estimate"] = _hours(export, "estimate", options)
+    entered = by_issue["hours"].sum().reindex(table.index, fill_value=0)
+    unentered = _hours(export, "spent", options) - entered
+    table["unentered"] = unentered.where(unentered > LEAST_UNENTERED * (entered > 0), 0)
+    return Issues(table, work)
+
+
+def as_of(issues: Issues, day: int) -> Issues:
+    """The issues at the end of that day, with nothing from later."""
+    table, work = issues.only(issues.table["created"] <= day)
+    work = work[work["day"] <= day]
+    later = table["closed"] > day
+    table.loc[later, "closed"] = np.nan
+    table.loc[later, ["dropped", "undated"]] = False
+    table.loc[later, "outcome"] = "open"
+    table.loc[table["started"] > day, "started"] = np.nan
+    table["last_work"] = work.groupby("issue")["day"].max()
+    if day < issues.last_day:  # the total of an open issue does not say how much of it was spent by then
+        table.loc[table["closed"].isna(), "unentered"] = 0
+    return Issues(table, work)
