@@ -14,7 +14,7 @@ from swdev_lib.runner import cli, compare, manifest
 # One line for each release: its commit, and the figures and examples whose results have been corrected since.
 # Those must still run, but may give other numbers.
 RELEASES = {
-    "3269df0": (),
+    "3269df0": ("project_", "fit.forecast"),  # the forecasts from a log
 }
 ROOT = Path(__file__).resolve().parent.parent
 

@@ -1,12 +1,15 @@
-"""How often the fit's 90% intervals hold the truth, on logs simulated from the model."""
+"""On logs simulated from the model: how often the intervals hold, the forecasts' miss, and the advice."""
 
 import argparse
 import time
+from collections import Counter
 
 import numpy as np
 import pandas as pd
 
 import swdev_lib as sw
+from swdev_lib.report import timing
+from swdev_lib.report.project import prepare
 
 
 def trial(seed: int) -> dict[str, float]:
@@ -21,14 +24,35 @@ def trial(seed: int) -> dict[str, float]:
     truth = pd.Series(model.to_dict() | {"m": sw.simulate(model, schedule[:-15]).final_errors})
     forecast = fit.forecast(log[-15:])
     held = truth.between(fit.intervals["low"], fit.intervals["high"]).to_dict()
-    return held | {"forecast": forecast.low <= log["errors_found"][-15:].sum() <= forecast.high}
+    past, future = log[:-15].sum(), log[-15:].sum()
+    constant = past["errors_found"] / past["debug_effort"] * future["debug_effort"]
+    return held | {
+        "forecast": forecast.low <= future["errors_found"] <= forecast.high,
+        "miss": abs(np.log(forecast.median / future["errors_found"])),
+        "miss of a constant rate": abs(np.log(constant / future["errors_found"])),
+    }
+
+
+def verdict(k3: float, seed: int) -> str:
+    """What the report says of the timing after 40 periods, with 70% more to build in twice its time."""
+    model = sw.BASELINE.replace(k3=k3)
+    shares = np.random.default_rng([seed, 8]).uniform(0.25, 0.95, 40)
+    log, state = sw.simulate_log(model, [(3, u) for u in shares], seed)
+    N = 1.7 * state.n
+    T = state.t + 2 * (model.build_time(N) - model.build_time(state.n))
+    return timing.assess(prepare(log, modules=N, effort=T)).verdict
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--logs", type=int, default=200)
     count = parser.parse_args().logs
-    print(pd.DataFrame(map(trial, range(count))).mean().map("{:.1%}".format).to_string())
+    means = pd.DataFrame(map(trial, range(count))).mean()
+    misses = means.filter(like="miss")
+    print(means.drop(misses.index).map("{:.1%}".format).to_string())
+    print(np.exp(misses).round(2).to_string())
+    for k3 in (0, 0.05, 0.1, 0.15):
+        print(f"k3 = {k3}: {dict(Counter(verdict(k3, seed) for seed in range(count // 10)))}")
     long, _ = sw.simulate_log(
         sw.BASELINE, [(1.3, u) for u in np.random.default_rng(0).uniform(0.25, 0.95, 200)]
     )

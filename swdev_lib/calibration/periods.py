@@ -44,15 +44,22 @@ class Periods(NamedTuple):
         """All the effort, on building and on debugging."""
         return self.build_effort.sum() + self.debug_effort.sum()
 
-    @property
-    def started(self) -> Mask:
-        """The periods by whose end there is something to debug."""
-        return (np.cumsum(self.modules_built) > 0) & (np.cumsum(self.build_effort) > 0)
+    def informative(self, existing: float = 0) -> Mask:
+        """The periods in which the paper's model can find errors: with debugging, and something to debug."""
+        started = (np.cumsum(self.modules_built) > 0) & (np.cumsum(self.build_effort) > 0)
+        return (self.debug_effort > 0) & (started | (existing > 0))
 
-    @property
-    def informative(self) -> Mask:
-        """The periods in which the model can find errors."""
-        return (self.debug_effort > 0) & self.started
+    def with_errors_at_their_work(self) -> "Periods":
+        """Errors from a period with no debugging go to the next that has some, or else to the last.
+
+        A tracker dates a bug when it is reported, and the work on it when that is done.
+        """
+        active = np.flatnonzero(self.debug_effort)
+        if not active.size:
+            return self
+        following = np.searchsorted(active, np.arange(len(self.debug_effort))).clip(max=len(active) - 1)
+        moved = np.bincount(active[following], self.errors_found, minlength=len(self.debug_effort))
+        return self._replace(errors_found=moved.astype(float))
 
     def merged(self, most: int) -> "Periods":
         """At most `most` periods, by adding up neighbours."""

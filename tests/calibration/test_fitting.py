@@ -161,24 +161,100 @@ def test_goel_okumoto_refuses_records_without_a_finite_estimate(counts, reason):
         sw.fit_goel_okumoto({"debug_effort": [1, 1, 1], "errors_found": counts})
 
 
-def test_a_team_that_speeds_up_is_told_that_the_model_cannot_follow():
+def test_a_team_that_speeds_up_gets_its_recent_pace():
     log = pd.DataFrame(
         {"modules_built": np.arange(2, 22), "build_effort": 40, "debug_effort": 20, "errors_found": 9}
     )
     fit = sw.fit(log, draws=200)
     assert fit.model.k1 == 0 and any("getting quicker" in note for note in fit.notes)
+    assert 40 / 21 < fit.model.k0 < 40 / 16  # the average is 40 / 11.5
+
+
+def steady_log(periods=30, **changes):
+    rng = np.random.default_rng(0)
+    columns = {"modules_built": rng.poisson(4, periods), "build_effort": 40.0, "debug_effort": 20.0}
+    return pd.DataFrame(columns | {"errors_found": rng.poisson(10, periods)} | changes)
+
+
+def test_errors_count_in_the_period_of_their_work():
+    log = steady_log(debug_effort=np.tile([0, 40], 15), errors_found=np.tile([20, 0], 15))
+    fit = sw.fit(log, draws=500)
+    assert fit.periods["errors_found"].tolist() == [0, 20] * 15
+    assert fit.forecast(log[:10]).median == close(100, rel=0.2)
+
+
+def test_work_under_way_is_not_counted_twice():
+    log = steady_log(modules_built=4, modules_open=0)
+    log.loc[29, ["modules_open", "build_effort"]] = 20, 40 + 100  # twenty are half done, at 10 each
+    fit = sw.fit(log, draws=500)
+    left = fit.plan(120 + 20, 5000).least_effort.median - fit.state.t
+    assert fit.state.n == 120 and left == close(100, rel=0.25)
+
+
+def test_an_exports_estimates_are_corrected_by_its_record():
+    tracker = sw.read_tracker(suite.EXAMPLE_EXPORT)
+    overrun = tracker.built["spent"].sum() / tracker.built["estimate"].sum()
+    expected = (overrun * tracker.open["estimate"] - tracker.open["spent"]).sum()
+    outlook = sw.fit(tracker, draws=1000).plan(tracker.modules, 6000)
+    assert np.median(outlook.building) == close(expected, rel=0.06)
+    assert outlook.plan.T - outlook.plan.slack - outlook.state.t == close(expected, rel=0.02)
+
+
+def test_a_log_whose_start_is_cut_off_is_fitted_with_its_existing_modules():
+    held, misses = [], []
+    for seed in range(12):
+        log, state = sw.simulate_log(TRUTH, SCHEDULE[:50], seed)
+        existing = log["modules_built"][:20].sum()
+        fit = sw.fit(log[20:], seed, draws=400, existing=existing)
+        assert fit.state.n == close(state.n) and fit.state.t == close(log[20:].iloc[:, 1:3].sum(axis=None))
+        truth = pd.Series(TRUTH.to_dict() | {"m": state.m})
+        held.append(truth.between(fit.intervals["low"], fit.intervals["high"]))
+        left = fit.plan(100, 1000).least_effort.median - fit.state.t
+        misses.append(left / (TRUTH.build_time(100) - TRUTH.build_time(state.n)))
+    assert np.mean(held) > 0.8 and np.median(misses) == close(1, rel=0.08)
+
+
+def test_an_opening_balance_is_pointed_out():
+    log = steady_log()
+    assert not any("existing" in note for note in sw.fit(log, draws=100).notes)
+    log.loc[0, "modules_built"] = 300
+    assert any("opens with 300 modules" in note for note in sw.fit(log, draws=100).notes)
+    told = sw.fit(log, draws=100, existing=296)
+    assert told.state.n == log["modules_built"].sum() and told.model.k0 > 5
+
+
+def test_on_the_papers_logs_it_clearly_beats_a_constant_rate():
+    ours, constant = [], []
+    for seed in range(10):
+        log, _ = sw.simulate_log(sw.BASELINE, SCHEDULE, seed)
+        past, future = log[:40], log[40:]
+        rate = past["errors_found"].sum() / past["debug_effort"].sum()
+        actual = future["errors_found"].sum()
+        ours.append(abs(np.log(sw.fit(past, seed, draws=300).forecast(future).median / actual)))
+        constant.append(abs(np.log(rate * future["debug_effort"].sum() / actual)))
+    assert np.mean(ours) < np.mean(constant) / 2
+
+
+def test_a_routine_stays_on_debugging_and_costs_something(example):
+    free, kept = example.plan(100, 5200), example.plan(100, 5200, routine=0.3)
+    assert free.final_errors == close(sw.solve(example.model, 100, 5200, example.state).final_errors)
+    assert kept.at(kept.times()).u.max() == close(0.7) and kept.final_errors > free.final_errors
+    assert kept.least_effort.median - kept.state.t == close((free.least_effort.median - free.state.t) / 0.7)
+    assert kept.shares(400)["high"].max() == close(0.7)
+    with pytest.raises(ValueError, match="below 1"):
+        example.plan(100, 5200, routine=30)
 
 
 def test_without_drift_only_the_papers_model_is_sampled(monkeypatch):
     sampled, sample = [], sampler.sample
 
     def recording(log_likelihood, *arguments):
-        sampled.append(log_likelihood.__self__.drifting)
+        sampled.append(arguments[0])
         return sample(log_likelihood, *arguments)
 
     monkeypatch.setattr(sampler, "sample", recording)
     log, _ = sw.simulate_log(TRUTH, SCHEDULE[:50], dispersion=1, pace_noise=0)
     fit = sw.fit(log[:40], draws=200, drift=False)
-    assert sampled == [False]
+    assert sampled == [3]  # once, in its three dimensions
     assert (fit.constant_rates, len(fit.draws)) == (1, 200)
     assert fit.forecast(log[40:]).median == close(log["errors_found"][40:].sum(), rel=0.1)
