@@ -16,7 +16,6 @@ MOVED = {
     "swdev_lib.calibration.tables": "swdev_lib.files.tables",
     "swdev_lib.calibration.text": "swdev_lib.files.text",
     "swdev_lib.plots.project": "swdev_lib.report.charts",
-    "swdev_lib.runner.report": "swdev_lib.report.page",
 }
 
 

@@ -64,6 +64,7 @@ class Chart:
     ylim: tuple[float, float] | None = None
     categories: tuple[str, ...] = ()
     layers: list[Layer] = field(default_factory=list)
+    xticks: tuple[tuple[float, str], ...] = ()  # places and their texts, such as dates, instead of numbers
 
     def _add(
         self,

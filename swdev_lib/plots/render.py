@@ -99,6 +99,7 @@ class Frame(NamedTuple):
     x: Scale
     y: Scale
     categories: tuple[str, ...]
+    xticks: tuple[tuple[float, str], ...]
 
 
 def _padded_range(values: Array, pad: float) -> tuple[float, float]:
@@ -150,6 +151,7 @@ def frame(chart: Chart, pad: float = 0.06, xpad: float = 0.0) -> Frame:
         x=Scale(label=chart.xlabel, kind=chart.xscale, limits=_xlim(chart, xpad)),
         y=Scale(label=chart.ylabel, kind=chart.yscale, limits=_ylim(chart, pad)),
         categories=chart.categories,
+        xticks=chart.xticks,
     )
 
 
@@ -194,6 +196,8 @@ def apply(ax: Axes, frame: Frame) -> None:
     ax.set_title(frame.title, loc="left", pad=15, y=1, size=_title_size(ax, frame.title))  # above the phases
     _set_ticks(ax.xaxis, frame.x)
     _set_ticks(ax.yaxis, frame.y)
+    if frame.xticks:
+        ax.set_xticks([x for x, _ in frame.xticks], [text for _, text in frame.xticks])
     if frame.categories:
         ax.set_yticks(range(len(frame.categories)), frame.categories)
 
@@ -279,11 +283,13 @@ def _top_margin(row: Sequence[Chart]) -> float:
     return TOP_MARGIN_WITH_TITLE if any(chart.title for chart in row) else TOP_MARGIN
 
 
-def lay_out(figure: Figure, charts: Sequence[Chart], columns: int | None = None) -> list[Axes]:
+def lay_out(
+    figure: Figure, charts: Sequence[Chart], columns: int | None = None, size: Size | None = None
+) -> list[Axes]:
     """Size the figure and add one panel per chart. The margins are fixed, so nothing is measured."""
     columns = columns or min(len(charts), MOST_COLUMNS)
     rows = math.ceil(len(charts) / columns)
-    size = panel_size(charts, rows, columns)
+    size = size or panel_size(charts, rows, columns)
     figure.set_size_inches(columns * size.width, rows * size.height)
     axes = []
     for index, chart in enumerate(charts):
@@ -313,12 +319,12 @@ def _draw(ax: Axes, chart: Chart) -> None:
         ax.add_artist(label.artist(ax.transAxes))
 
 
-def to_figure(charts: Sequence[Chart], columns: int | None = None) -> Figure:
+def to_figure(charts: Sequence[Chart], columns: int | None = None, size: Size | None = None) -> Figure:
     """A finished figure that pyplot knows nothing of."""
     with style():
         figure = Figure()
         FigureCanvasAgg(figure)
-        plot(charts, lay_out(figure, charts, columns))
+        plot(charts, lay_out(figure, charts, columns, size))
     return figure
 
 

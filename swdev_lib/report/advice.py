@@ -1,11 +1,15 @@
-"""An outlook in plain words. Nothing here quotes the user's own text, so it is safe as Markdown."""
+"""A fit's rates and caveats in plain words. Nothing here quotes the user's own text.
+
+`chance`, `usual_sprint` and `recommendation` are kept for copies of the notebooks of version 0.1.
+"""
 
 import math
 
 import pandas as pd
 
 from ..calibration.fitting import LABELS, Fit
-from ..calibration.outlook import Interval, Outlook, rounded
+from ..calibration.intervals import Interval, rounded
+from ..calibration.outlook import Outlook
 from ..core.solver import ROUNDING
 
 RECENT_PERIODS = 8  # the working periods that set the usual effort
@@ -13,7 +17,6 @@ PERIODS_PER_SPRINT = 2
 MOST_SPRINTS = 40  # more would not be legible in a chart
 LIKELY = 0.5
 UNLIKELY = 0.4  # between this and LIKELY, the words hedge
-UNSETTLED_FROM, UNSETTLED_TO = 0.2, 0.8  # a chance in this range decides nothing
 ALL_BUILDING = 0.995  # a share that prints as 100%
 SPENT = 1e-6  # effort within this share of the total counts as all of it
 ACTIVITIES = {"build": "build", "concurrent": "build and debug side by side", "debug": "debug"}
@@ -64,7 +67,7 @@ def recommendation(fit: Fit, outlook: Outlook, sprint: float) -> list[str]:
     errors_now = Interval.of(fit.draws["m"].to_numpy())
     errors = (
         f"Errors in the product now, not yet found: about {_range(errors_now)}. "
-        f"Errors at release: about {_range(outlook.errors)}."
+        f"Errors at release: about {_range(outlook.errors)}. Both owe much to our assumptions."
     )
     if left == 0:
         spent = math.isclose(outlook.T, outlook.state.t, rel_tol=SPENT)
@@ -74,7 +77,8 @@ def recommendation(fit: Fit, outlook: Outlook, sprint: float) -> list[str]:
     steps = [f"{ACTIVITIES[phase.kind]} for {rounded(phase.end - phase.start)}" for phase in outlook.phases]
     return [
         f"**{_next_action(outlook, sprint)}.** From here, in units of effort: {', then '.join(steps)}.",
-        _timing(outlook.chance_debug_now),
+        "That order is the model's. It rests on how fast errors breed, which a log seldom shows, so it is no "
+        "reason to drop reviews or tests. `swdev report` says whether your log supports it.",
         f"The chance of finishing all {outlook.N:g} modules is **{chance(feasible)}**. {need}",
         errors,
     ]
@@ -91,18 +95,6 @@ def _next_action(outlook: Outlook, sprint: float) -> str:
     return (
         f"In the next sprint, put {share:.0%} of the effort into building and {1 - share:.0%} into debugging"
     )
-
-
-def _timing(chance_debug_now: float) -> str:
-    """How sure it is that debugging should come now."""
-    text = f"The chance that debugging now beats building first is **{chance(chance_debug_now)}**"
-    if UNSETTLED_FROM <= chance_debug_now <= UNSETTLED_TO:
-        text += ", so the log does not settle this."
-    else:
-        text += "."
-    if chance_debug_now < LIKELY:
-        text += " This is about when to schedule extra debugging. It is no reason to drop reviews or tests."
-    return text
 
 
 def estimates(fit: Fit) -> pd.DataFrame:
@@ -127,16 +119,16 @@ def caveats(fit: Fit) -> list[str]:
         )
     if fit.constant_rates < LIKELY:
         items.append(
-            "This project does not follow the paper's constant rates closely. The fit mostly lets them "
-            "drift, and plans with their present values. It then assumes that errors breed little (k3) "
-            "unless the log shows otherwise, which leans towards building first."
+            "The log does not bear out the paper's model. So the forecasts take an hour of debugging to find "
+            "about as many errors as it has so far, and k2 to k5 are chosen from the prior to fit that."
         )
+    else:
+        items.append("The log follows the paper's model, and the forecasts mostly come from that.")
     dispersion = rounded(fit.draws["dispersion"].median(), 2)
     return [
         *items,
         "The model leaves out some reasons to debug early, such as late fixes costing more.",
         f"The error counts vary about {dispersion} times as much as pure chance. The ranges allow for that.",
-        "The log is taken to start with the project, and the remaining modules to be like those built "
-        "so far. On real projects late modules are often smaller, and the effort needed is then "
-        "overstated, sometimes severalfold.",
+        "The forecasts were tested on past projects. "
+        "Nobody has tested whether following the plan ships fewer errors.",
     ]

@@ -1,29 +1,20 @@
 """The `swdev` command: its messages and its exit status."""
 
 import io
-import re
 import signal
 import sys
 import warnings
 from collections.abc import Sequence
 
 from . import interrupts
+from .flags import with_flags
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
-FLAGS = {  # the readers' messages name their options between backticks
-    "columns": "--column NAME HEADER",
-    "cumulative": "--cumulative",
-    "decimal": "--decimal",
-    "newest_first": "--newest-first or --no-newest-first",
-    "encoding": "--encoding",
-    "sheet": "--sheet",
-}
 
 
 def _complain(message: str) -> None:
     """Print a message, with the readers' options under their names on the command line."""
-    message = re.sub(r"`(\w+)`", lambda match: FLAGS.get(match[1], match[0]), message)
-    print(f"swdev: {message}", file=sys.stderr)
+    print(f"swdev: {with_flags(message)}", file=sys.stderr)
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:

@@ -7,7 +7,6 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from ..core.validation import whole
-from ..report.page import page
 from . import execute, manifest, parameters, publish, replacing, staging, suite
 from .staging import Settings
 
@@ -109,35 +108,6 @@ def init(args: Namespace) -> int:
         print(f"Kept your own {', '.join(kept)}.")
     print(f"Edit them with: jupyter lab {args.folder}")
     print(f"Run them with: swdev figures --notebooks {args.folder}")
-    return 0
-
-
-def report(args: Namespace) -> int:
-    """Write one page of advice from a project's log."""
-    if args.out.suffix.lower() not in (".html", ".htm") or args.out.is_dir():
-        raise ValueError(f"--out must name an .html file, not {args.out}.")
-    read_options = {
-        "columns": dict(args.column),
-        "cumulative": True if args.cumulative == [] else args.cumulative,
-        "decimal": args.decimal,
-        "newest_first": args.newest_first,
-        "encoding": args.encoding,
-        "sheet": args.sheet,
-    }
-    given = {
-        "log": str(args.log.resolve(strict=True)),
-        "modules": args.modules,
-        "effort": args.effort,
-        "sprint": args.sprint,
-        "seed": args.seed,
-        "read_options": read_options,
-    }
-    (notebook,) = suite.find(only=["plan_your_project"])
-    jobs = parameters.resolve(given, {notebook: suite.defaults(notebook)})
-    args.out.parent.mkdir(parents=True, exist_ok=True)
-    text = page(execute.run(jobs)[notebook], args.log.name)
-    replacing.write_text(args.out, text)
-    print(f"Wrote {args.out}")
     return 0
 
 

@@ -1,11 +1,12 @@
 import pandas as pd
 import pytest
 
+import swdev_lib as sw
 from swdev_lib.runner import cli, suite
 
 
 @pytest.mark.parametrize(
-    ("modules", "effort", "advised"), [(100, 5200, "next sprint"), (300, 3000, "Cut the scope")]
+    ("modules", "effort", "advised"), [(100, 5200, "You should finish"), (300, 3000, "Cut the scope")]
 )
 def test_the_report_is_one_page_in_which_names_stay_text(modules, effort, advised, tmp_path, swdev):
     header, name = "week <script>x</script> $a$ ![](b)", "a&b {x} $y$.csv"
@@ -32,7 +33,7 @@ def test_the_report_is_one_page_in_which_names_stay_text(modules, effort, advise
     assert page.index(advised) < page.index("<img") < page.index("Caveats")
     assert "a&amp;b {x} $y$.csv" in page and "&lt;script&gt;x&lt;/script&gt; $a$ ![](b)" in page
     assert not any(text in page for text in ("<script", "://", "import ", str(tmp_path)))
-    assert page.count("<img") == page.count('src="data:image/png') == 3
+    assert page.count("<img") == page.count('src="data:image/png') == 2
 
 
 @pytest.mark.parametrize(
@@ -42,9 +43,44 @@ def test_the_report_is_one_page_in_which_names_stay_text(modules, effort, advise
         ("--modules 100 --effort nan", "effort must be finite"),
         ("--modules 100 --effort 5200 --out log.csv", ".html"),
         ("--modules 100 --effort 5200 --sprint 1e-6", "sprints"),
+        ("--effort 5200", "Give --modules"),
     ],
 )
 def test_the_report_refuses_bad_targets(args, message, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     assert cli.main(["report", str(suite.EXAMPLE_LOG), *args.split()]) == 2
     assert message in capsys.readouterr().err and not list(tmp_path.iterdir())
+
+
+EXPORT = suite.EXAMPLE_EXPORT
+QUESTIONS = ["Will we finish", "How much debugging", "Does the timing", "What rests on", "The fit and its"]
+
+
+def test_an_export_and_a_deadline_are_a_whole_command(tmp_path, swdev):
+    (tmp_path / "Jira.csv").write_text(EXPORT.read_text().replace(",Story,", ",<i>Story</i>,"))
+    result = swdev("report", "Jira.csv", "--deadline", "2027-03-01", cwd=tmp_path)
+    assert result.returncode == 0 and "123 modules built" in result.stdout, result.stderr
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    places = [page.index(text) for text in ["123 modules built", *QUESTIONS]]
+    assert places == sorted(places) and "21 modules left by 1 Mar 2027" in page
+    assert "<i>" not in page and "`" not in page
+
+
+def test_the_weekly_log_reads_back_the_same(tmp_path, swdev):
+    assert swdev("log", EXPORT, "--as-of", "2026-10-04", cwd=tmp_path).returncode == 0
+    written, direct = sw.read_log(tmp_path / "log.csv"), sw.read_tracker(EXPORT, "2026-10-04").log
+    pd.testing.assert_frame_equal(written, direct, atol=1e-4)
+    assert all(written.attrs[name] == direct.attrs[name] for name in ("dates", "unit"))
+
+
+def test_with_no_time_logged_the_team_fills_in_the_effort_and_it_is_not_erased(tmp_path, swdev):
+    pd.read_csv(EXPORT, skiprows=1).iloc[:, :7].to_csv(tmp_path / "Jira.csv", index=False)
+    refused = swdev("report", "Jira.csv", cwd=tmp_path)
+    assert refused.returncode == 2 and "swdev log" in refused.stderr
+    assert swdev("log", "Jira.csv", cwd=tmp_path).returncode == 0
+    text = (tmp_path / "log.csv").read_text()
+    assert text.splitlines()[2].split(",")[2:4] == ["", ""]
+    (tmp_path / "log.csv").write_text(text.replace(",,,", ",80,30,"))
+    assert swdev("report", "log.csv", "--modules", 144, cwd=tmp_path).returncode == 0
+    again = swdev("log", "Jira.csv", cwd=tmp_path)
+    assert again.returncode == 2 and ",80,30," in (tmp_path / "log.csv").read_text()

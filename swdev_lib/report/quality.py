@@ -1,0 +1,186 @@
+"""The answers that lean on the model: whether the timing matters, and the errors that nobody has seen yet."""
+
+import numpy as np
+
+from ..calibration.intervals import Interval, rounded
+from . import advice, charts, timing
+from .blocks import Block, Folded, Paragraph, Picture, Section, Table
+from .project import Project
+from .schedule import EVEN, spread
+from .timing import Timing
+
+STEADY_UNDER_PRIORS = 1.5  # a median that moves by less than this factor is the log's
+MORE_THAN_ROUTINE = 0.03  # a smaller rise in the share of debugging is not worth a sentence
+STEPS = {"build": "build", "concurrent": "build with extra debugging", "debug": "only debug"}
+
+
+def assess(project: Project) -> Timing | None:
+    """The timing's stakes and verdict, or None if there is no debugging to place."""
+    if not project.available or project.left == 0 or project.chance(0) < EVEN:
+        return None
+    found = timing.assess(project)
+    return None if found.stakes.empty or found.outlook.plan is None else found
+
+
+def _percent_more(ratio: float) -> str:
+    if 1.0005 < ratio < 1.02:
+        return f"{ratio - 1:.1%}"
+    return f"{ratio - 1:.0%}" if ratio < 10 else "over 900%"
+
+
+def _early(project: Project, found: Timing) -> Paragraph:
+    outlook = found.outlook
+    share = 1 - outlook.next_share(project.sprint)
+    grounds = (
+        "Your log shows that leaving it to the end ships more errors, "
+        "whichever way the assumptions are varied."
+    )
+    if share > outlook.routine + MORE_THAN_ROUTINE:
+        return Paragraph(f"Put {share:.0%} of the next sprint into debugging. {grounds}", "Debug now.")
+    size = next((phase.n_start for phase in outlook.phases if phase.kind != "build"), outlook.N)
+    text = (
+        "Keep to your routine in the next sprint, "
+        f"and add debugging from about {size:,.0f} modules. {grounds}"
+    )
+    return Paragraph(text, "Debug before the building is done.")
+
+
+def _timing_answer(project: Project, found: Timing) -> Paragraph:
+    if found.verdict == "early":
+        return _early(project, found)
+    if found.verdict == "late":
+        return Paragraph(
+            "Keep your reviews and tests. The log shows no gain from bringing more debugging forward.",
+            "Extra debugging can wait until the building is done.",
+        )
+    return Paragraph(
+        "So it gives no reason to change when you review and test.",
+        "The log cannot tell whether the timing of debugging matters.",
+    )
+
+
+def _plan_in_words(project: Project, found: Timing) -> str:
+    outlook, clock = found.outlook, project.clock
+    steps = [f"{STEPS[phase.kind]} for {clock.effort(phase.end - phase.start)}" for phase in outlook.phases]
+    routine = f"keeps a routine {outlook.routine:.0%} on debugging throughout, and places only the rest"
+    if outlook.routine < project.routine:
+        routine = (
+            f"cannot keep your routine {project.routine:.0%} on debugging and still finish, "
+            "so it places all of it"
+        )
+    elif outlook.routine == 0:
+        routine = "has no routine share of debugging to keep, so it places all of it"
+    return f"The model's plan {routine}. It would {', then '.join(steps)}."
+
+
+def _what_would_reverse_it(found: Timing) -> str:
+    weakening = float(np.quantile(found.stakes["weakening"], 0.5, method="lower"))
+    if weakening >= 1:
+        return (
+            "The plan puts off so little to the end that its lead does not depend on how well late "
+            "debugging works."
+        )
+    share = "even 1%" if weakening < 0.01 else f"{weakening:.0%}"
+    return (
+        f"If debugging that is put off until the end were {share} less effective, "
+        "an even split would do as well "
+        "as the plan. The model assumes that it is no less effective, and a log cannot check that."
+    )
+
+
+def does_timing_matter(project: Project, found: Timing | None) -> Section:
+    """A change is recommended only where the log supports it."""
+    section = Section("Does the timing matter?")
+    if found is None:
+        section.blocks.append(
+            Paragraph("That arises only with a deadline that leaves both building and debugging to do.")
+        )
+        return section
+    if found.outlook.routine < project.routine and found.verdict != "early":
+        text = (
+            f"Even your routine {project.routine:.0%} on debugging does not fit, "
+            "so there is no extra to place."
+        )
+        section.answer = Paragraph("Spread what fits as you usually do.", "Timing is not the problem.")
+        section.blocks.append(Paragraph(text))
+        return section
+    section.answer = _timing_answer(project, found)
+    if found.verdict == "unknown":
+        cause = "its counts do not show how fast errors breed"
+        if project.fit.constant_rates >= timing.SURE:
+            cause = "the answer changes within what the log allows, or with the assumptions"
+        section.blocks.append(
+            Paragraph(f"It cannot, because {cause}. What follows is the model's view, and no finding.")
+        )
+    names = {
+        "habit": f"Your habit: {max(project.usual, found.outlook.routine):.0%} while it fits, "
+        "and the rest at the end",
+        "even": "An even split throughout",
+        "last": "All that is not routine at the end",
+    }
+    rows = [["Against the model's plan", "More errors at release"]]
+    for column, name in names.items():
+        median, low, high = map(_percent_more, Interval.of(found.stakes[column].to_numpy()))
+        rows.append([name, f"{median} ({low} to {high})"])
+    section.blocks += [
+        Paragraph(_plan_in_words(project, found)),
+        Table(rows),
+        Paragraph(_what_would_reverse_it(found)),
+    ]
+    return section
+
+
+def _is_determined(project: Project, medians: list[float]) -> bool:
+    steady = max(medians) < STEADY_UNDER_PRIORS * min(medians)
+    return project.fit.constant_rates >= timing.SURE and "m" not in project.fit.undetermined and steady
+
+
+def _count(interval: Interval | None) -> str:
+    if interval is None:
+        return "it does not finish"
+    return "under 1" if interval.high < 1 else spread(Interval(*(round(value, 1) for value in interval)))
+
+
+def assumptions(project: Project, found: Timing | None) -> Section:
+    """The errors not yet found and those at release, and how they move when the prior does."""
+    fits = {"As assumed": project.fit} | {f"If {name}": fit for name, fit in project.other_fits.items()}
+    finishes = project.available is not None and project.chance(0) >= EVEN
+    rows = [["", "Errors not yet found", "Errors at release, on the model's plan"]]
+    medians = []
+    for name, fit in fits.items():
+        now = Interval.of(fit.draws["m"].to_numpy())
+        medians.append(now.median)
+        rows.append([name, _count(now)])
+        if finishes:
+            rows[-1].append(
+                _count(fit.plan(project.N, project.T, found.outlook.routine if found else 0).errors)
+            )
+    if not finishes:
+        rows[0].pop()
+
+    if _is_determined(project, medians):
+        lead = f"The log itself shows about {rounded(medians[0], 2)} errors not yet found."
+        text = "That hardly moves with the assumptions, though it does rest on the model."
+    else:
+        lead = "The errors not yet found, and so those at release, are our assumptions more than your data."
+        text = "Many errors that are hard to find leave much the same log as a few that are easy to find."
+    return Section("What rests on assumptions", blocks=[Paragraph(text, lead), Table(rows)])
+
+
+def method(project: Project) -> Section:
+    """The rates, the fit against the log, and the caveats."""
+    fit = project.fit
+    estimates = advice.estimates(fit)
+    rows = [["", *estimates.columns], *([str(name), *row] for name, row in estimates.iterrows())]
+    read_notes = project.log.attrs.get("notes", [])
+    caveats = [*advice.caveats(fit), *(note for note in fit.notes if note not in read_notes)]
+    caption = (
+        "Errors found in each period, and the effort spent on building. "
+        "About nine dots in ten should lie in the band."
+    )
+    blocks: list[Block] = [
+        Picture("project_fit", caption, charts.fit_charts(fit)),
+        Table(rows),
+        Folded("Caveats", caveats),
+    ]
+    return Section("The fit and its rates", blocks=blocks)

@@ -1,0 +1,226 @@
+"""The answers that a log can give: what was read, whether the team will finish, and what debugging fits."""
+
+import math
+from datetime import date
+
+import numpy as np
+
+from ..calibration.intervals import Interval, rounded
+from ..files.tracker.reading import Tracker
+from . import charts
+from .blocks import Block, Folded, Paragraph, Picture, Section, Table
+from .clock import written
+from .project import Project
+
+EVEN, SAFE = 0.5, 0.85
+STALE = 60  # days since the end of the log, after which its dates deserve a warning
+FAR_AHEAD = 2  # times what the log holds: the back-test goes no further
+FORECAST_ROWS = 12
+
+
+def chance(p: float) -> str:
+    """A probability, no more exactly than it is known."""
+    if p < 0.05:
+        return "under 5%"
+    if p > 0.95:
+        return "over 95%"
+    return f"about {5 * round(20 * p)}%"
+
+
+def spread(interval: Interval) -> str:
+    """A median with its 90% range."""
+    return f"{rounded(interval.median, 2)} ({rounded(interval.low, 2)} to {rounded(interval.high, 2)})"
+
+
+def own_warnings(project: Project) -> list[str]:
+    """What deserves a second look, beyond what the file's reader has said."""
+    clock, built = project.clock, project.built.sum()
+    found = []
+    already_said = any("`existing`" in text for text in project.log.attrs.get("warnings", []))
+    if not already_said or project.existing:
+        found += [note for note in project.fit.notes if "`existing`" in note]
+    if project.left > FAR_AHEAD * built:
+        hint = (
+            "" if project.existing else " If some of those were there before the log began, give `existing`."
+        )
+        found.append(
+            f"The {rounded(project.left)} modules left are far more than the {built:g} in the log.{hint}"
+        )
+    if clock.idle:
+        found.append(
+            f"The last {clock.idle:.0f} {clock.step}s have no effort, so the rate of work is an older one."
+        )
+    is_live = project.deadline is not None and project.deadline > date.today()
+    if is_live and clock.today and (date.today() - clock.today).days > STALE:
+        found.append(f"The log ends on {written(clock.today)}, and the time available is counted from then.")
+    return found
+
+
+def what_was_read(project: Project) -> Section:
+    """Two lines, any warnings, and the rest folded."""
+    attrs = project.log.attrs
+    read = attrs.get("read", [f"A log of {len(project.log)} periods."])
+    still_stand = [text for text in attrs.get("warnings", []) if text in project.fit.notes]
+    warnings = [*still_stand, *own_warnings(project)]
+    blocks: list[Block] = [Paragraph(text, "Check:", warning=True) for text in warnings]
+    details = [*read[2:], *(note for note in attrs.get("notes", []) if note not in attrs["warnings"])]
+    if details:
+        blocks.append(Folded("How the file was read", details))
+    return Section("What was read", Paragraph(" ".join(read[:2])), blocks)
+
+
+def _target(project: Project) -> str:
+    if project.deadline:
+        return f"by {written(project.deadline)}"
+    return f"within the {project.clock.effort(project.available or 0)} left"
+
+
+def _scope(project: Project, debugging: float, confidence: float) -> int:
+    """The modules that are finished in time with that chance."""
+    return math.floor(
+        np.quantile(project.built_with(project.available or 0, debugging), 1 - confidence) + 1e-9
+    )
+
+
+def _extra_time(project: Project, debugging: float, confidence: float) -> str:
+    extra = project.needed(debugging, confidence) - (project.available or 0)
+    return project.clock.duration(extra) if extra > 0 else "none"
+
+
+def _finish_answer(project: Project) -> Paragraph:
+    clock, usual, left = project.clock, project.usual, rounded(project.left, 4)
+    dates = (
+        f"{clock.when(project.needed(usual, EVEN))}, "
+        f"or {clock.when(project.needed(usual, SAFE))} to be 85% sure"
+    )
+    if project.available is None:
+        return Paragraph(
+            f"At your usual split, the {left} modules left should be done {dates}.", "No deadline was given."
+        )
+    as_usual, at_best = project.chance(usual), project.chance(0)
+    text = (
+        "At your usual split, "
+        f"the chance of finishing the {left} modules left {_target(project)} is {chance(as_usual)}."
+    )
+    if as_usual >= SAFE:
+        return Paragraph(f"{text} Expect to be done {dates}.", "You should finish in time.")
+    text += (
+        " To be 85% sure, "
+        f"cut to {_scope(project, usual, SAFE):,} modules or add {_extra_time(project, usual, SAFE)}."
+    )
+    if as_usual >= EVEN:
+        return Paragraph(text, "You will probably finish, with little to spare.")
+    if at_best >= EVEN:
+        return Paragraph(
+            text, "You will finish only with less debugging than usual, less scope or more time."
+        )
+    return Paragraph(text, "Cut the scope or add time: the work probably does not fit.")
+
+
+def _finish_table(project: Project) -> Table:
+    clock, shares = project.clock, (project.usual, 0.0)
+    rows = [["", f"Usual split: {project.usual:.0%} on debugging", "At best: no debugging"]]
+    if project.available is not None:
+        rows.append([f"Chance of finishing {_target(project)}", *(chance(project.chance(s)) for s in shares)])
+    for level in (EVEN, SAFE):
+        rows.append([f"Done, {level:.0%} sure", *(clock.when(project.needed(s, level)) for s in shares)])
+    if project.available is not None and project.chance(project.usual) < SAFE:
+        for level in (EVEN, SAFE):
+            rows.append(
+                [f"Modules that fit, {level:.0%} sure", *(f"{_scope(project, s, level):,}" for s in shares)]
+            )
+        for level in (EVEN, SAFE):
+            rows.append(
+                [f"Extra time for all, {level:.0%} sure", *(_extra_time(project, s, level) for s in shares)]
+            )
+    return Table(rows)
+
+
+def _basis(project: Project) -> str:
+    """Where the building left and the rate of work come from."""
+    clock, estimates = project.clock, project.fit.work.estimates
+    source = "the pace per module in your log"
+    if estimates:
+        source = f"your own estimates times {estimates.overrun:.2f}, as the finished work ran"
+    return (
+        f"The building left is about {spread(Interval.of(project.outlook.building))} {clock.unit}, "
+        f"going by {source}. "
+        "Ranges are 90% ranges. "
+        f"Times suppose that you keep putting in {clock.effort(clock.rate)} a {clock.step}, "
+        f"your average over {clock.window:.0f} recent {clock.step}s, and that no scope is added."
+    )
+
+
+def finishing(project: Project) -> Section:
+    """The chance and the date, and what would make it fit."""
+    section = Section("Will we finish, and when?")
+    if project.left == 0:
+        text = "Give `modules` if more are to come."
+        if isinstance(project.source, Tracker):
+            text = f"The export has no open modules, so check that its filter let them in. {text}"
+        section.answer = Paragraph(text, "Everything is built.")
+        return section
+    section.answer = _finish_answer(project)
+    caption = "Modules built so far, and from here at your usual split, with the 90% range."
+    picture = Picture("project_burn_up", caption, [charts.burn_up(project)])
+    section.blocks = [picture, _finish_table(project), Paragraph(_basis(project))]
+    return section
+
+
+def _finds(project: Project, debugging: float) -> str:
+    """The errors that so much debugging finds, if it is spread evenly over the building."""
+    if debugging > 50 * project.fit.state.t:
+        return "too far ahead to tell"
+    rows = {"modules_built": project.left / FORECAST_ROWS, "debug_effort": debugging / FORECAST_ROWS}
+    try:
+        return spread(project.fit.forecast([rows] * FORECAST_ROWS))
+    except OverflowError:
+        return "too far ahead to tell"
+
+
+def affordable(project: Project) -> Section:
+    """The debugging that the deadline leaves room for, beside the team's usual."""
+    section = Section("How much debugging can we afford?")
+    clock, available = project.clock, project.available
+    if not available:
+        reason = "Give `deadline` or `effort` to find out." if available is None else "No time is left."
+        section.answer = Paragraph(reason)
+        return section
+    even, safe = (max(available - project.needed(0, level), 0) for level in (EVEN, SAFE))
+    usual = project.usual * available
+    amounts = {
+        "At your usual split": usual,
+        "The most that fits, 50% sure": even,
+        "The most that fits, 85% sure": safe,
+    }
+    if project.left == 0:
+        amounts = {"All the time that is left": available}
+        section.answer = Paragraph(f"All {clock.effort(available)} can go to debugging.")
+    elif even == 0:
+        section.answer = Paragraph(
+            f"You usually spend {project.usual:.0%} on it.", "At this scope no debugging fits."
+        )
+    else:
+        section.answer = Paragraph(
+            f"That is {clock.effort(even)}, for an even chance of finishing. "
+            f"You usually spend {project.usual:.0%}. "
+            + (f"To be 85% sure, keep it to {safe / available:.0%}." if safe else "No share is 85% safe."),
+            f"Up to {even / available:.0%} of the time left can go to debugging.",
+        )
+    rows = [["", "Share", clock.unit.capitalize(), "Errors it should find"]]
+    for name, amount in amounts.items():
+        rows.append(
+            [name, f"{amount / available:.0%}", rounded(amount), _finds(project, amount) if amount else "0"]
+        )
+    section.blocks.append(Table(rows))
+    so_far = project.log["debug_effort"].sum()
+    text = (
+        f"Debugging has so far taken {clock.effort(so_far)}, "
+        f"and found {project.log['errors_found'].sum():,.0f} errors."
+    )
+    if max(amounts.values()) > FAR_AHEAD * so_far:
+        text += (
+            " Forecasts for several times as much were never tested, and are too high if the errors run out."
+        )
+    section.blocks.append(Paragraph(text))
+    return section

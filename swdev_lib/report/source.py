@@ -1,0 +1,54 @@
+"""A team's file, whichever kind it is."""
+
+import inspect
+from datetime import date
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from ..files import reading
+from ..files.tracker import export
+from ..files.tracker.reading import Tracker, read_tracker
+from .clock import as_date
+
+Source: TypeAlias = pd.DataFrame | Tracker
+LOG_OPTIONS = set(inspect.signature(reading.read_log).parameters)
+TRACKER_OPTIONS = set(inspect.signature(read_tracker).parameters)
+
+
+def log_of(source: Source) -> pd.DataFrame:
+    """The table with a row for each period."""
+    return source.log if isinstance(source, Tracker) else source
+
+
+def _until(log: pd.DataFrame, day: date) -> pd.DataFrame:
+    """The periods that began on or before the day."""
+    if not log.attrs.get("dates"):
+        raise ValueError("`as_of` needs a date on every row of the log.")
+    kept = [text for text in log.attrs["dates"] if date.fromisoformat(text) <= day]
+    later = (
+        f"As of {day}: the {len(log) - len(kept)} later periods are left out, though the totals include them."
+    )
+    log = log.iloc[: len(kept)].copy()
+    log.attrs.update(dates=kept, warnings=[later, *log.attrs["warnings"]], notes=[later, *log.attrs["notes"]])
+    return log
+
+
+def read(path: str | Path, as_of: str | date | None = None, **options: Any) -> Source:
+    """A log or, if the file has a row for each issue, a tracker. The options are those of either reader."""
+    if unknown := options.keys() - LOG_OPTIONS - TRACKER_OPTIONS:
+        raise ValueError(f"No reader has the option {', '.join(sorted(unknown))}.")
+    options = {name: value for name, value in options.items() if value not in (None, {})}
+    names_issue_columns = bool(options.get("columns", {}).keys() & export.HEADERS.keys())
+    if not names_issue_columns and options.keys() <= LOG_OPTIONS:
+        try:
+            log = reading.read_log(path, **options)
+            return _until(log, as_date("as_of", as_of)) if as_of else log
+        except reading.IsTrackerExport:
+            pass
+    if misplaced := options.keys() - TRACKER_OPTIONS:
+        raise ValueError(
+            f"`{min(misplaced)}` is for a log, but {Path(path).name} is read as a tracker's export."
+        )
+    return read_tracker(path, as_of or None, **options)
