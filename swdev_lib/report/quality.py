@@ -11,7 +11,11 @@ from .timing import Timing
 
 STEADY_UNDER_PRIORS = 1.5  # a median that moves by less than this factor is the log's
 MORE_THAN_ROUTINE = 0.03  # a smaller rise in the share of debugging is not worth a sentence
-STEPS = {"build": "build", "concurrent": "build with extra debugging", "debug": "only debug"}
+STEPS = {
+    "build": "build with only routine debugging",
+    "concurrent": "build with extra debugging",
+    "debug": "only debug",
+}
 
 
 def assess(project: Project) -> Timing | None:
@@ -164,6 +168,8 @@ def assumptions(project: Project, found: Timing | None) -> Section:
     else:
         lead = "The errors not yet found, and so those at release, are our assumptions more than your data."
         text = "Many errors that are hard to find leave much the same log as a few that are easy to find."
+    if project.fit.constant_rates < EVEN:
+        text += " The finds above go by your rate so far, and need not add up with these."
     return Section("What rests on assumptions", blocks=[Paragraph(text, lead), Table(rows)])
 
 

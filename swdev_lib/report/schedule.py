@@ -15,6 +15,8 @@ from .project import Project
 EVEN, SAFE = 0.5, 0.85
 STALE = 60  # days since the end of the log, after which its dates deserve a warning
 FAR_AHEAD = 2  # times what the log holds: the back-test goes no further
+FURTHEST_BY_RATE = 4  # times the debugging so far: a steady rate cannot know when the errors run out
+FURTHEST_BY_MODEL = 50
 FORECAST_ROWS = 12
 
 
@@ -41,7 +43,9 @@ def own_warnings(project: Project) -> list[str]:
         found += [note for note in project.fit.notes if "`existing`" in note]
     if project.left > FAR_AHEAD * built:
         hint = (
-            "" if project.existing else " If some of those were there before the log began, give `existing`."
+            ""
+            if project.existing or isinstance(project.source, Tracker)
+            else " If some of those were there before the log began, give `existing`."
         )
         found.append(
             f"The {rounded(project.left)} modules left are far more than the {built:g} in the log.{hint}"
@@ -63,10 +67,11 @@ def what_was_read(project: Project) -> Section:
     still_stand = [text for text in attrs.get("warnings", []) if text in project.fit.notes]
     warnings = [*still_stand, *own_warnings(project)]
     blocks: list[Block] = [Paragraph(text, "Check:", warning=True) for text in warnings]
-    details = [*read[2:], *(note for note in attrs.get("notes", []) if note not in attrs["warnings"])]
+    shown = 2 if isinstance(project.source, Tracker) else len(read)  # an export's types and columns are long
+    details = [*read[shown:], *(note for note in attrs.get("notes", []) if note not in attrs["warnings"])]
     if details:
         blocks.append(Folded("How the file was read", details))
-    return Section("What was read", Paragraph(" ".join(read[:2])), blocks)
+    return Section("What was read", Paragraph(" ".join(read[:shown])), blocks)
 
 
 def _target(project: Project) -> str:
@@ -106,10 +111,10 @@ def _finish_answer(project: Project) -> Paragraph:
         return Paragraph(f"{text} Expect to be done {dates}.", "You should finish in time.")
     text += (
         " To be 85% sure, "
-        f"cut to {_scope(project, usual, SAFE):,} modules or add {_extra_time(project, usual, SAFE)}."
+        f"cut them to {_scope(project, usual, SAFE):,} modules or add {_extra_time(project, usual, SAFE)}."
     )
     if as_usual >= EVEN:
-        return Paragraph(text, "You will probably finish, with little to spare.")
+        return Paragraph(text, "You will probably finish, but it is far from sure.")
     if at_best >= EVEN:
         return Paragraph(
             text, "You will finish only with less debugging than usual, less scope or more time."
@@ -169,7 +174,8 @@ def finishing(project: Project) -> Section:
 
 def _finds(project: Project, debugging: float) -> str:
     """The errors that so much debugging finds, if it is spread evenly over the building."""
-    if debugging > 50 * project.fit.state.t:
+    times_so_far = debugging / project.log["debug_effort"].sum()
+    if times_so_far > (FURTHEST_BY_MODEL if project.fit.constant_rates > EVEN else FURTHEST_BY_RATE):
         return "too far ahead to tell"
     rows = {"modules_built": project.left / FORECAST_ROWS, "debug_effort": debugging / FORECAST_ROWS}
     try:

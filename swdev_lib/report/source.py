@@ -27,11 +27,17 @@ def _until(log: pd.DataFrame, day: date) -> pd.DataFrame:
     if not log.attrs.get("dates"):
         raise ValueError("`as_of` needs a date on every row of the log.")
     kept = [text for text in log.attrs["dates"] if date.fromisoformat(text) <= day]
-    later = (
-        f"As of {day}: the {len(log) - len(kept)} later periods are left out, though the totals include them."
-    )
+    later = f"The {len(log) - len(kept)} periods that began after {day} are left out."
     log = log.iloc[: len(kept)].copy()
-    log.attrs.update(dates=kept, warnings=[later, *log.attrs["warnings"]], notes=[later, *log.attrs["notes"]])
+    if log.empty:
+        raise ValueError(f"`as_of` is {day}, but the log begins on {log.attrs['dates'][0]}.")
+    totals = ", ".join(f"{name} {total:,.6g}" for name, total in log.iloc[:, :4].sum().items())
+    read = [
+        log.attrs["read"][0],
+        f"It has {len(kept)} periods from {kept[0]} to {kept[-1]}.",
+        f"Totals: {totals}.",
+    ]
+    log.attrs.update(dates=kept, read=read, notes=[later, *log.attrs["notes"]])
     return log
 
 
