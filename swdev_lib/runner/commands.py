@@ -102,10 +102,12 @@ def _default_folder(args: Namespace) -> Path:
 
 def init(args: Namespace) -> int:
     """Copy the notebooks out for editing. Nothing is overwritten."""
-    copied, kept = suite.copy_out(args.folder)
+    copied, kept = suite.copy_out(args.folder, answers=not args.no_answers)
     print(f"Copied {len(copied)} files to {args.folder}.")
     if kept:
         print(f"Kept your own {', '.join(kept)}.")
+        if args.no_answers:
+            print("Any answers in those are still there. For a clean copy, choose a new folder.")
     print(f"Edit them with: jupyter lab {args.folder}")
     print(f"Run them with: swdev figures --notebooks {args.folder}")
     return 0

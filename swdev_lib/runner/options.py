@@ -41,6 +41,7 @@ def _add_figures_options(parser: argparse.ArgumentParser) -> None:
 
 def _add_init_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR")
+    parser.add_argument("--no-answers", action="store_true", help="a student's copy: exercises only")
 
 
 def _add_report_options(parser: argparse.ArgumentParser) -> None:

@@ -2,7 +2,6 @@
 
 import ast
 import re
-import shutil
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -20,6 +19,7 @@ HOME = PACKAGE / "notebooks" if (PACKAGE / "notebooks").is_dir() else PACKAGE.pa
 
 EXAMPLE_LOG = HOME / "example_log_simulated.csv"
 EXAMPLE_EXPORT = HOME / "example_export_simulated.csv"
+ANSWER = re.compile(r"\s*<details><summary>Answer</summary>(.*?)</details>", re.DOTALL)
 OUTPUT_FOLDER = "out"
 """The parameter through which a notebook is told where to write its figures."""
 
@@ -96,14 +96,28 @@ def defaults(path: Path) -> dict[str, object]:
     return values
 
 
-def copy_out(folder: Path) -> tuple[list[str], list[str]]:
+def _without_answers(path: Path) -> bytes:
+    """The notebook with its exercises' answers taken out."""
+    import nbformat
+
+    notebook = read(path)
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = ANSWER.sub("", cell.source)
+    return (nbformat.writes(notebook) + "\n").encode()
+
+
+def copy_out(folder: Path, answers: bool = True) -> tuple[list[str], list[str]]:
     """Copy the suite into `folder`. Returns the names copied, and those kept because they were there."""
     folder.mkdir(parents=True, exist_ok=True)
     copied, kept = [], []
     for source in sorted(filter(_is_visible_file, HOME.iterdir())):
         try:
-            with source.open("rb") as original, (folder / source.name).open("xb") as copy:
-                shutil.copyfileobj(original, copy)
+            content = source.read_bytes()
+            if source.suffix == ".ipynb" and not answers:
+                content = _without_answers(source)
+            with (folder / source.name).open("xb") as copy:
+                copy.write(content)
             copied.append(source.name)
         except FileExistsError:
             kept.append(source.name)
