@@ -5,7 +5,7 @@ UV := $(or $(shell command -v uv 2>/dev/null),.uv/bin/uv)
 LOCAL_UV := $(filter .uv/bin/uv,$(UV))
 RUN := "$(UV)" run --frozen --extra dev
 
-.PHONY: figures check test lab lint releases notebooks bench
+.PHONY: figures check test lab lint releases notebooks bench site
 
 figures: | $(LOCAL_UV)  ## run the notebooks and write figures/; options go in ARGS
 	$(RUN) swdev figures $(ARGS)
@@ -33,6 +33,10 @@ notebooks: | $(LOCAL_UV)  ## run the notebooks and store them with normalised ou
 
 bench: | $(LOCAL_UV)  ## speed, as ratios measured in one run
 	$(RUN) python benchmarks/speed.py $(ARGS)
+
+site: | $(LOCAL_UV)  ## build the web site in site/_build/html; a warning or a broken link fails it
+	rm -rf site/_build
+	$(RUN) --group site sphinx-build -q -W -c site -d site/_build/doctrees . site/_build/html
 
 .uv/bin/uv:
 	$(PYTHON) -m venv .uv

@@ -8,7 +8,8 @@ from support import ROOT
 import swdev_lib as sw
 from swdev_lib.moved import MOVED
 
-PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
+PROJECT = PYPROJECT["project"]
 
 
 def test_the_conda_environment_is_in_step_with_pyproject():
@@ -21,6 +22,8 @@ def test_the_lock_file_is_in_step_with_pyproject():
     locked = next(p for p in tomllib.loads((ROOT / "uv.lock").read_text())["package"] if p["name"] == "swdev")
     required = {entry["name"] + entry["specifier"] for entry in locked["metadata"]["requires-dist"]}
     assert required == {*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["dev"]}
+    for_site = {entry["name"] + entry["specifier"] for entry in locked["metadata"]["requires-dev"]["site"]}
+    assert for_site == set(PYPROJECT["dependency-groups"]["site"])
 
 
 def test_the_citation_has_the_current_version():
