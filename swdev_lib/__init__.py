@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from .files.tracker.reading import Tracker, read_tracker
     from .verification.direct import solve_direct
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Each name loads when it is first used. Some need pandas or CasADi, which are slow to import, and the command
 # must be running before anything slow, so that it can answer Ctrl-C.
