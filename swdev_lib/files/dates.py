@@ -138,6 +138,14 @@ def stamp(cell: Cell, layout: str) -> Stamp:
     return _named_month(text)
 
 
+def month_stamp(cell: Cell) -> Stamp:
+    """A label such as 2026-04 or 4/2026, if it is known to be a month and no week. Raises ValueError."""
+    match = _YEAR_THEN_COUNT.fullmatch(str(cell)) or _COUNT_THEN_YEAR.fullmatch(str(cell))
+    if not match:
+        raise ValueError(cell)
+    return _day_stamp(int(match["year"]), int(match["count"]), 1, full=False)
+
+
 def is_period(cell: Cell) -> bool:
     """Whether the cell is a place in time under some reading."""
     for layout in (*LAYOUTS, "version"):

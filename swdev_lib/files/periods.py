@@ -1,20 +1,25 @@
 """A log's column of periods: which it is, the order that it gives, its dates and its gaps."""
 
+import calendar
 import re
+from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core.validation import Array
-from .dates import LAYOUTS, SERIES, UNITS, Stamp, is_period, stamp
+from .dates import LAYOUTS, SERIES, UNITS, Stamp, is_period, month_stamp, stamp
 from .headers import has_word
 from .tables import Table, key, quoted
 from .workbooks import Cell
 
 _HEADER = re.compile(  # as `key` leaves "Week", "Start date", "Sprint no." or "Week ending"
-    rf"(start|end|iso|calendar)?({UNITS})(no|nr|number|start|end|\w+ing|of|date)?"
+    rf"(start|end|iso|calendar)?({UNITS})(no|nr|number|start|end|\w+ing|of|to|date)?|we"
 )
+_SAYS_END = r"end|ends|ending|ended|to|until|through|we|\w*ende"
+_SAYS_START = r"start\w*|begin\w*|commencing|from"
+_SAYS_MONTH = "month|monat|mois|mes|date|datum|fecha"  # under other headers, 2026-04 may be a week
 _NOT_A_PERIOD = "per|this|to|until|left|remaining|before|ago|time|hours|effort|size|cost"  # "Hours per week"
 _BARE_NUMBER = re.compile(r"\d+([.,]\d+)?")
 FIX = "Say which way the rows run with `newest_first`."
@@ -206,7 +211,11 @@ def settled(table: Table, column: int | None) -> list[Stamp]:
     """The rows' places in time, if just one reading runs forwards, or is regular. Otherwise nothing."""
     if column is None:
         return []
-    readings = _readings([row.cells[column] for row in table.rows])
+    cells = [row.cells[column] for row in table.rows]
+    if has_word(table.header[column], _SAYS_MONTH):
+        with suppress(ValueError):
+            return [month_stamp(cell) for cell in cells]
+    readings = _readings(cells)
     if len(readings) > 1 and len(table.rows) > 1:
         readings = [stamps for stamps in readings if all(_steps(stamps) >= 0)]
         readings = [stamps for stamps in readings if _steps(stamps).min(initial=np.inf) < _LONGEST_PERIOD]
@@ -219,6 +228,19 @@ def start_days(stamps: list[Stamp]) -> list[date]:
     """The day of each period, if all have one."""
     days = [each.day for each in stamps if each.day]
     return days if len(days) == len(stamps) else []
+
+
+def dates_are_ends(header: str, stamps: list[Stamp]) -> bool:
+    """Whether the dates are the last days of their periods: by the header, or as month ends or Fridays."""
+    days = start_days(stamps)
+    if not days or not all(each.is_full_date for each in stamps):
+        return False  # "Apr 2026" and 2026-W14 are dated by their first days
+    if has_word(header, _SAYS_START) or key(header) == "wc":
+        return False
+    if has_word(header, _SAYS_END) or key(header) == "we":
+        return True
+    month_ends = all(day.day == calendar.monthrange(day.year, day.month)[1] for day in days)
+    return month_ends or all(day.weekday() == calendar.FRIDAY for day in days)
 
 
 def _skips(stamps: list[Stamp]) -> int:

@@ -10,6 +10,7 @@ import pandas as pd
 from ..core.validation import Array
 from . import backlogs, cells, periods, plans, records, rows, running, units
 from .columns import note_unused, open_table, question_choices, refuse_misspellings, require
+from .dates import Stamp
 from .shapes import IsTrackerExport
 from .tables import Table, about_rows, key, quoted
 
@@ -63,14 +64,19 @@ def _source(table: Table) -> str:
     return f"Read {table.name}{sheet}, with the columns {', '.join(uses)}."
 
 
-def _extent(table: Table, period: int | None, dates: list[str] | None) -> str:
+def _extent(table: Table, period: int | None, stamps: list[Stamp], ends: bool) -> str:
     """A sentence on the periods, from first to last."""
     count = f"{len(table.rows)} periods" if len(table.rows) > 1 else "1 period"
     first, last = table.rows[0], table.rows[-1]
     if period is None:
         return f"It has {count}, from row {first.number} to row {last.number}."
-    start, end = (dates[0], dates[-1]) if dates else (quoted(first.cells[period]), quoted(last.cells[period]))
-    return f"It has {count} by {quoted(table.header[period])}, from {start} to {end}."
+    start, end = quoted(first.cells[period]), quoted(last.cells[period])
+    if stamps and all(stamp.is_full_date for stamp in stamps):
+        start, end = str(stamps[0].day), str(stamps[-1].day)
+    extent = f"It has {count} by {quoted(table.header[period])}, from {start} to {end}."
+    if ends:
+        return f"{extent} Each date is taken as the last day of its period."
+    return extent
 
 
 def _amount(values: Array) -> str:
@@ -167,7 +173,13 @@ def _failure_log(table: Table, decimal: str | None, newest_first: bool | None) -
         f"In all: {_amount(between)} {unit or 'units of time'}, and {len(between)} errors found.",
     ]
     return _finish(
-        table, {name: values[name] for name in LOG}, read=read, dates=None, unit=unit, failure_times=True
+        table,
+        {name: values[name] for name in LOG},
+        read=read,
+        dates=None,
+        dates_are_ends=False,
+        unit=unit,
+        failure_times=True,
     )
 
 
@@ -220,13 +232,10 @@ def _period_log(
 
     log = {name: values[name] for name in LOG} | _open_modules(table, decimal)
     stamps = periods.settled(table, period)
-    dates = (
-        [str(stamp.day) for stamp in stamps]
-        if stamps and all(stamp.is_full_date for stamp in stamps)
-        else None
-    )
-    read = [_source(table), _extent(table, period, dates), _totals(table, values, unit)]
-    return _finish(table, log, read=read, dates=dates, unit=unit)
+    dates = [str(day) for day in periods.start_days(stamps)] or None
+    ends = period is not None and periods.dates_are_ends(table.header[period], stamps)
+    read = [_source(table), _extent(table, period, stamps, ends), _totals(table, values, unit)]
+    return _finish(table, log, read=read, dates=dates, dates_are_ends=ends, unit=unit)
 
 
 def read_log(
@@ -258,8 +267,8 @@ def read_log(
     DataFrame
         modules_built, build_effort, debug_effort and errors_found, oldest first, and modules_open if the file
         has it. In `.attrs`, "read" says what was read, "notes" what was left out or assumed, and "warnings"
-        those notes that raised a LogWarning. "dates" has each row's ISO date, or is None. "unit" is the
-        effort's, or empty.
+        those notes that raised a LogWarning. "dates" has each row's ISO date, or is None. "dates_are_ends"
+        says whether those are the last days of their periods. "unit" is the effort's, or empty.
 
     Raises
     ------
