@@ -296,8 +296,8 @@ def read_backlog(
 ) -> pd.DataFrame:
     """Read a backlog for `solve_backlog`: size, and optionally name, risk and build_time, in build order.
 
-    The options are those of `read_log`. `all_rows` keeps hidden rows, epics and what is done.
-    An empty risk is 1.
+    The options are those of `read_log`. `all_rows` keeps hidden rows, epics, an outline's parents
+    and what is done. An empty risk is 1.
     """
     declared = dict(columns or {})
     table = open_table(path, BACKLOG, declared, encoding, sheet)
