@@ -135,7 +135,10 @@ def _restart(table: Table, column: int) -> str:
 def _why_no_order(table: Table, column: int) -> str:
     for row in table.rows:
         if not is_period(row.cells[column]):
-            return f"{table.place(row.number, column)}: {quoted(row.cells[column])} is not a date. {FIX}"
+            return (
+                f"{table.place(row.number, column)}: {quoted(row.cells[column])} is not a date. "
+                f"Correct it, or delete the row if it is no period. Or is it a period's name? {FIX}"
+            )
     if restart := _restart(table, column):
         return (
             f"{table.name}: {restart}, so it neither rises nor falls throughout. "

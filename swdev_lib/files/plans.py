@@ -11,6 +11,11 @@ _PLAN = r"plan|planned|forecasts?|projected|projections?|budget|target|future|up
 _HEADING = re.compile(rf"(\w+\W+){{0,2}}({_PLAN})(\W+\w+){{0,4}}\W*", re.IGNORECASE)  # "Plan for next year"
 _STATUS = re.compile(rf"{_PLAN}|estimated?|expected|not started|to ?do", re.IGNORECASE)
 _IN_LABEL = re.compile(rf"\b({_PLAN})\b", re.IGNORECASE)  # "Week 9 (planned)"
+_REMAINDER = re.compile(  # "Remaining:" or "Work left to do", but not "Week 9 (Ann left)"
+    r"((work|effort|still|total)\W+)?(remaining|remainder|left|to (go|do)|outstanding)"
+    r"(\W+[a-z]+){0,2}\W*",
+    re.IGNORECASE,
+)
 _FEWEST_COPIES = 3  # identical last rows; two happen by chance
 _KEEP = "To read them all the same, give `all_rows`."
 
@@ -66,6 +71,20 @@ def drop_marked(table: Table, period: int | None) -> None:
     elif planned:
         table.doubt(
             "Every row is marked as planned or forecast, but was read as what happened. Check the file."
+        )
+
+
+def drop_remainders(table: Table, period: int | None) -> None:
+    """Leave out the rows, such as "Remaining", that give what is still to come in place of a period."""
+    remainders = []
+    for row in table.rows:
+        label = row.cells[period or 0]
+        if _REMAINDER.fullmatch(str(label)):
+            remainders.append(row)
+    if remainders:
+        table.remove(remainders)
+        table.doubt(
+            f"{about_rows(remainders, 'gives', 'give')} what remains, not a period: left out. {_KEEP}"
         )
 
 

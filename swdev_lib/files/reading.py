@@ -140,6 +140,7 @@ def _keep_facts(table: Table, period: int | None, newest_first: bool | None, all
     numbers = [table.found[name] for name in LOG if name in table.found]
     if not all_rows:
         plans.drop_marked(table, period)
+        plans.drop_remainders(table, period)
     rows.keep_data(table, numbers, period, items=False)
     _require_rows(table)
     periods.put_in_order(table, period, newest_first)

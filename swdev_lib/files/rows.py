@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from .cells import DECIMAL_MARKS, is_dash, readings
-from .dates import is_period
+from .dates import SERIES, is_period
 from .markup import UNCALCULATED
 from .tables import MOST_LISTED, Row, Table, about_rows
 from .workbooks import Cell
@@ -22,6 +22,7 @@ _SCOPE = (  # what may stand beside that word in the name of a total, but hardly
     r"backlog|project|sprint|phase|release|epic|milestone|q?\d+"
 )
 _NAMES_A_TOTAL = re.compile(rf"\W*(({_SCOPE})\W+)*{_WORD}(\W+({_SCOPE}))*\W*", re.IGNORECASE)
+_AVERAGE = re.compile("average|mean", re.IGNORECASE)
 _ROUNDING = 2e-3  # how far, relatively, a total may be from the sum of rounded cells
 _LONGEST_SECTION = 1000  # rows that a subtotal is compared with, which keeps long files quick
 _CLOSING_ROWS = 4  # a grand total is among this many last rows
@@ -85,6 +86,12 @@ def _name(row: Row, label: int | None) -> str:
     return ""
 
 
+def _form(label: Cell) -> str:
+    """What a series of labels has in common: "5 Jan" and "2 Feb" have one form, "Q1" and "7" two others."""
+    text = re.sub(r"\d+", "0", str(label).casefold())
+    return re.sub(rf"\b(?!{SERIES})[^\W\d]{{3,}}", "word", text)
+
+
 @dataclass
 class _Sieve:
     """Goes down the rows, and sorts them into data and totals. `keep_data` explains the first fields."""
@@ -97,12 +104,16 @@ class _Sieve:
     kept: list[Row] = field(default_factory=list)
     section: list[Row] = field(default_factory=list)  # those kept since the last total
     totals: list[Row] = field(default_factory=list)
+    sums: list[Row] = field(default_factory=list)  # the totals that are beyond doubt
     doubts: list[str] = field(default_factory=list)
 
     def sort(self) -> None:
         for index, row in enumerate(self.rows):
+            doubts_before = len(self.doubts)
             if self._is_total(index, row):
                 self.totals.append(row)
+                if len(self.doubts) == doubts_before:
+                    self.sums.append(row)
                 self.section = []
             else:
                 self.kept.append(row)
@@ -112,11 +123,19 @@ class _Sieve:
         name = _name(row, self.label)
         is_last = index == len(self.rows) - 1
         if not _SUMMARY.search(name):
-            return is_last and self._is_unnamed_total(row)
+            return (is_last and self._is_unnamed_total(row)) or self._is_subtotal_of_periods(row)
         adds_up = self._sums_other_rows(index, row)
         if self.items:
             return self._is_total_of_items(row, name, adds_up, is_last)
-        if _ONLY_SUMMARY.fullmatch(name) or (adds_up and len(self.columns) > 1):
+        if adds_up and len(self.columns) > 1:
+            return True
+        if _ONLY_SUMMARY.fullmatch(name):
+            is_certain = adds_up or is_last or _AVERAGE.search(name) or self._repeats_section(row)
+            if not is_certain:
+                self.doubts.append(
+                    f"Row {row.number} is called {name!r}, but does not add up. It was left out: "
+                    "if it is a period, reword it."
+                )
             return True
         if self.label is None and not adds_up:
             return False  # the word is in some remark
@@ -125,6 +144,32 @@ class _Sieve:
                 f"Row {row.number}, {name!r}, was taken for a total, and left out. If it is a period, "
                 "reword it."
             )
+        return True
+
+    def _repeats_section(self, row: Row) -> bool:
+        """Whether the row is the total of a single period."""
+        return len(self.section) == 1 and all(row.cells[i] == self.section[0].cells[i] for i in self.columns)
+
+    def _is_subtotal_of_periods(self, row: Row) -> bool:
+        """Whether the row, such as "Q1" after weeks 1 to 13, adds up and breaks their series of labels."""
+        if self.items or self.label is None or not self.section:
+            return False
+        label, section = row.cells[self.label], self.section[-_LONGEST_SECTION:]
+        if _form(label) == _form(section[-1].cells[self.label]):
+            return False
+        if len({_form(other.cells[self.label]) for other in section}) > 1:
+            return False
+        follows_one = bool(self.totals) and _form(self.totals[-1].cells[self.label]) == _form(label)
+        if len(section) < _FEWEST_FOR_NO_ACCIDENT and not follows_one:
+            return False
+        if not any(any(readings(row.cells[i]).values()) for i in self.columns):
+            return False  # quiet periods always add up
+        if not _adds_up(section, row, self.columns) and not self._repeats_section(row):
+            return False
+        self.doubts.append(
+            f"Row {row.number}, {str(label)!r}, is the sum of the periods above it, and was left out as "
+            "a subtotal. If it is a period, label it like the others."
+        )
         return True
 
     def _is_total_of_items(self, row: Row, name: str, adds_up: bool, is_last: bool) -> bool:
@@ -231,8 +276,8 @@ def keep_data(table: Table, columns: Sequence[int], label: int | None, items: bo
         )
     elif empty:
         table.notes.append(f"{about_rows(empty, 'has', 'have')} no numbers: left out.")
-    if sieve.totals:
-        table.notes.append(f"{about_rows(sieve.totals, 'sums', 'sum')} up other rows: left out.")
+    if sieve.sums:
+        table.notes.append(f"{about_rows(sieve.sums, 'sums', 'sum')} up other rows: left out.")
     for doubt in sieve.doubts[:MOST_LISTED]:
         table.doubt(doubt)
     if len(sieve.doubts) > MOST_LISTED:
