@@ -218,3 +218,45 @@ def test_unused_columns_are_not_kept(tmp_path):
         return highest
 
     assert peak(300) - peak(1) < 1500 * 300 * 50 / 4  # a quarter of what those columns hold
+
+
+def test_stories_under_a_feature_are_the_modules(read):
+    azure = """\
+ID,Work Item Type,State,Created Date,Closed Date,Parent,Original Estimate,Completed Work
+1,Feature,Active,1/5/2026 9:00:00 AM,,,,
+2,User Story,Closed,1/5/2026 9:00:00 AM,1/14/2026 9:00:00 AM,1,,2
+3,Task,Closed,1/5/2026 9:00:00 AM,1/14/2026 9:00:00 AM,2,8,10
+4,User Story,New,1/5/2026 9:00:00 AM,,1,10,
+"""
+    tracker, _ = read(azure)
+    assert tracker.built[["estimate", "spent"]].to_numpy().tolist() == [[8, 12]] and tracker.modules == 2
+
+
+@pytest.mark.parametrize(
+    ("labels", "counts"),
+    [
+        ("Feature, needs-review", [1, 0]),
+        ("not-a-bug, error-handling", [0, 0]),
+        ("Needs QA, Bug", [0, 1]),
+        ("tests, type: bug", [0, 1]),
+        ("bug, duplicate", [0, 0]),
+        ("wontfix", [0, 0]),
+    ],
+)
+def test_a_label_counts_only_as_a_whole(labels, counts, read):
+    tracker, _ = read(f'state,labels,createdAt,closedAt\nCLOSED,"{labels}",2026-01-05,2026-01-15')
+    assert tracker.log[["modules_built", "errors_found"]].sum().tolist() == counts
+
+
+@pytest.mark.parametrize("status", ["Reproduced", "Needs reproduction", "Possible duplicate", "Accepted"])
+def test_a_live_issue_is_not_closed_by_a_word_in_its_status(status, read):
+    tracker, doubts = read(f"Type,Status,Created,Resolved\nStory,{status},2026-01-05,")
+    assert len(tracker.open) == 1 and status in doubts
+
+
+def test_an_unknown_resolution_is_pointed_out_and_an_undated_one_stays_out_of_the_past(read):
+    assert "taken as done: Shelved (1)" in read(JIRA.replace("Won't Do", "Shelved"))[1]
+    undated = (
+        "Type,Status,Created,Resolved,Hours\nStory,Done,2026-01-05,,100\nBug,Done,2026-01-05,2026-03-02,1"
+    )
+    assert len(read(undated, as_of="2026-01-10")[0].open) == 1

@@ -80,6 +80,12 @@ def _endings(table: pd.DataFrame) -> Iterator[str]:
             f"{tally(table['status'][unclear])}. `statuses` changes that."
         )
     closed = table.dropna(subset="closed")
+    if (resolutions := closed["unclear_resolution"]).any():
+        yield (
+            "These resolutions are not known, and are taken as done: "
+            f"{tally(resolutions[resolutions != ''])}. "
+            "`statuses` changes that."
+        )
     backwards = (closed["closed"] < closed["created"]).sum()
     if backwards > MOST_BACKWARDS * len(closed):
         yield f"{backwards:,} issues were resolved before they were created. Check `columns` and `day_first`."

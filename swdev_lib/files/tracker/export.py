@@ -32,7 +32,7 @@ HEADERS = {  # Jira's own come first: in English, Spanish, German and French
     "estimate": "Original Estimate|Estimación original|Ursprüngliche Schätzung|Estimation originale|"
     "Hours estimate|Estimated hours|Estimated time|Estimate",
     "spent": "Time Spent|Tiempo trabajado|Benötigte Zeit|Temps consacré|Hours actual|Actual hours|"
-    "Hours spent|Spent time|Hours",
+    "Hours spent|Spent time|Completed work|Hours",
     "work": "Log Work|Registro de trabajo|Registrar trabajo|Arbeit protokollieren|Worklog",
 }
 JIRA_KEYS = {key(header) for header in HEADERS["key"].split("|")[:5]}

@@ -73,11 +73,18 @@ def _types(export: Export, options: Options) -> pd.DataFrame:
 
 
 def _owners(export: Export, types: pd.DataFrame) -> list[int]:
-    """For each issue, the topmost one that it is a part of. An epic's children stand alone."""
+    """For each issue, the topmost one that it is a part of. An epic's children stand alone.
+
+    An issue that has stories under it is marked in `types` as an epic is.
+    """
     rows = {name: row for column in ("key", "id") for row, name in enumerate(export.texts(column)) if name}
     parents = [rows.get(name) for name in export.texts("parent")]
+    is_story = types["type"].str.contains(kinds.STORY)
+    above_stories = {parent for parent, story in zip(parents, is_story, strict=True) if story}
+    is_container = types.index.isin(above_stories) & (types["own_kind"] == "module") & ~is_story
+    types.loc[is_container, "own_kind"] = "building"
     own_kinds = types["own_kind"].tolist()
-    is_part = (~types["is_named"] | (types["own_kind"] == "module")).tolist()
+    is_part = ((~types["is_named"] | (types["own_kind"] == "module")) & ~is_story & ~is_container).tolist()
     owners = []
     for row in range(len(parents)):
         owner, seen = row, {row}
@@ -105,9 +112,13 @@ def _hours(export: Export, name: str, options: Options) -> np.ndarray:
 
 def _add_endings(table: pd.DataFrame, export: Export, days: values.Days, options: Options) -> None:
     """When and how each issue was closed. Its status outweighs a date of resolution, or the lack of one."""
-    words = list(
-        zip(*(export.texts(name) for name in ("status", "status_category", "resolution")), strict=True)
-    )
+    resolutions = export.texts("resolution")
+    if "type" not in export.headers:  # trackers that have only labels give the reason for closing in those
+        by_labels = {labels: kinds.resolution_from_labels(labels) for labels in set(export.labels)}
+        resolutions = [
+            by_labels[labels] or own for labels, own in zip(export.labels, resolutions, strict=True)
+        ]
+    words = list(zip(export.texts("status"), export.texts("status_category"), resolutions, strict=True))
     present = {word for three in set(words) for word in three}
     choices = kinds.checked(options.statuses, kinds.OUTCOMES, present, "statuses")
     by_words = {three: kinds.outcome(three[0], three[1], three[2], choices) for three in set(words)}
@@ -116,6 +127,8 @@ def _add_endings(table: pd.DataFrame, export: Export, days: values.Days, options
     closed = pd.Series(days.columns["resolved"]).fillna(cancelled)
 
     table["outcome"] = outcome
+    unclear = {name for name in set(resolutions) if not kinds.is_understood(name, choices)}
+    table["unclear_resolution"] = [name if name in unclear else "" for name in resolutions]
     table["dropped"] = (outcome == "dropped") | ((outcome == "") & cancelled.notna())
     table["reopened"] = (outcome == "open") & closed.notna()
     table["undated"] = outcome.isin(["done", "dropped"]) & closed.isna()
@@ -164,6 +177,8 @@ def as_of(issues: Issues, day: int) -> Issues:
     table, work = issues.only(issues.table["created"] <= day)
     work = work[work["day"] <= day]
     later = table["closed"] > day
+    if day < issues.last_day:  # with neither a date nor a work entry, it may have been done at any time
+        later |= table["undated"] & ~table["dropped"] & table["last_work"].isna()
     table.loc[later, "closed"] = np.nan
     table.loc[later, ["dropped", "undated"]] = False
     table.loc[later, "outcome"] = "open"

@@ -22,14 +22,20 @@ USUAL_TYPES = {  # words in a type's name. The first match decides, and any othe
     "debugging": r"tests?|testing|reviews?|inspections?|qa|pruebas?|revisión",
     "building": r"epic|épica|épique|initiative|theme",
 }
-DROPPED = re.compile(
-    r"duplic|duplik|reject|rechaz|abgelehnt|rejet|declin|abandon|cancel|annul|abgebroch|withdrawn|removed|"
-    r"wont|willnot|nose(hará|corregirá|arreglará)|wirdnicht|invalid|notabug|notanissue|notaproblem|notplanned|"
-    r"asdesigned|bydesign|asintended|worksforme|reproduc|reproduz|incomplet|obsolet|outofdate|outdated|"
-    r"outofscope|deferred|superseded"
+STORY = re.compile(r"story|backlog item|requirement|historia", re.IGNORECASE)
+"""A type that is never a sub-task. What it stands under, such as a feature, is no more than an epic."""
+_GIVEN_UP = (
+    r"duplic|duplik|reject|rechaz|descartad|abgelehnt|rejet|declin|abandon|cancel|annul|abgebroch|withdrawn|"
+    r"removed|wont|willnot|nose(hará|corregirá|arreglará)|wirdnicht|invalid|not(abug|anissue|aproblem)|"
+    r"not(planned|needed|required)|noaction|(works)?(asdesigned|bydesign|asintended)|worksforme|"
+    r"(can(no)?t|couldnot|unableto|not|nosepuede|nicht|impossiblede)reprodu|obsolet|outofdate|outdated|"
+    r"outofscope|superseded"
 )
+DROPPED_STATUS = re.compile(f"(closed)?({_GIVEN_UP})")  # at the start: "Possible duplicate" is still open
+DROPPED_RESOLUTION = re.compile(f"{_GIVEN_UP}|incomplet|deferred")
+_LABEL_PREFIX = re.compile(r"^(type|kind|category|t|c)\s*[:/-]\s*", re.IGNORECASE)
 DONE = re.compile(
-    r"(done|closed|resolved|complete|finished|released|fixed|shipped|deployed|verified|accepted|"
+    r"(done|closed|resolved|complete|finished|released|fixed|shipped|deployed|verified|implemented|"
     r"cerrad|resuelt|finalizad|hech[oa]|listo|erledigt|geschlossen|fertig|termin|fermé|résolu)"
 )
 OPEN = re.compile(
@@ -78,11 +84,27 @@ def split_labels(labels: str) -> list[str]:
 
 
 def type_from_labels(labels: str, choices: Mapping[str, str]) -> str:
-    """For an export with no types: the first label that tells the kind."""
-    for label in split_labels(labels):
-        if is_named(label, choices):
+    """For an export with no types. A label must be a kind's name and no more: "needs-review" is no review."""
+    names = split_labels(labels)
+    for label in names:
+        if key(label) in choices:
             return label
+    for words in USUAL_TYPES.values():
+        for label in names:
+            if re.fullmatch(words, _LABEL_PREFIX.sub("", label), re.IGNORECASE):
+                return label
     return "any other label"
+
+
+def resolution_from_labels(labels: str) -> str:
+    """A label such as "wontfix", or "" if there is none."""
+    return next((label for label in split_labels(labels) if DROPPED_STATUS.match(key(label))), "")
+
+
+def is_understood(resolution: str, choices: Mapping[str, str]) -> bool:
+    """Whether the resolution is empty, or known to mean either done or dropped."""
+    word = key(resolution)
+    return not word or word in choices or any(p.search(word) for p in (DONE, OPEN, DROPPED_RESOLUTION))
 
 
 def outcome(status: str, category: str, resolution: str, choices: Mapping[str, str]) -> str:
@@ -93,7 +115,7 @@ def outcome(status: str, category: str, resolution: str, choices: Mapping[str, s
     standing = key(category or status)
     if OPEN.match(standing):
         return "open"
-    if DROPPED.search(key(resolution)) or DROPPED.search(key(status)):
+    if DROPPED_RESOLUTION.search(key(resolution)) or DROPPED_STATUS.match(key(status)):
         return "dropped"
     if DONE.match(standing):
         return "done"

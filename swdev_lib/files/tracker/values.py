@@ -116,6 +116,8 @@ def unit_of(export: Export, name: str, given: str | None) -> str:
     for unit in cells.HOURS_IN:
         if unit[:-1] in header or re.search(rf"[(\[]{unit[0]}\w{{0,3}}[)\]]", header):
             return unit
+    if key(export.headers.get("spent", "")) == "completedwork":  # Azure DevOps
+        return "hours"
     if key(export.headers.get("key", "")) in JIRA_KEYS:
         numbers = [cells.readings(cell).get(".", 0) for cell in set(export.cells[name]) if _is_plain(cell)]
         if not any(0 < number < LEAST_SECONDS for number in numbers):  # or someone has converted them
