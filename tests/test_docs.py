@@ -14,6 +14,12 @@ from swdev_lib.runner import suite
 PAGES = [ROOT / "README.md", ROOT / "figures" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+def markdown(path):
+    if path.suffix == ".ipynb":
+        return "\n".join(cell.source for cell in suite.read(path).cells if cell.cell_type == "markdown")
+    return path.read_text("utf-8")
+
+
 def blocks(text, language):
     return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
 
@@ -43,10 +49,7 @@ def test_the_commands_run(page, tmp_path, swdev, no_kernels):
 def test_the_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
         assert (page.parent / target).exists(), target
-        assert (
-            not anchor
-            or f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text("utf-8").lower()
-        )
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in markdown(page.parent / target).lower()
 
 
 def test_the_map_of_equations_is_complete_and_current():

@@ -242,7 +242,8 @@ def fit(
 
     line = pace.along_a_line(whole_log, existing, draws, rng)
     with np.errstate(all="ignore"):  # far-fetched draws overflow, and the likelihood rules them out
-        of_paper = paper.fit(periods, existing, prior, draws, rng)
+        # The sampler has its own random numbers, so that under another prior all the other draws stay paired.
+        of_paper = paper.fit(periods, existing, prior, draws, np.random.default_rng([seed, 3]))
         of_steady = steady.fit(periods, existing, prior, draws, rng)
         weight = _paper_weight(of_paper.log_odds, line) if drift else 1.0
         accounts = _Accounts(of_paper, of_steady, follows_paper=rng.random(draws) < weight)

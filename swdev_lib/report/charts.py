@@ -61,11 +61,11 @@ def burn_up(project: Project) -> Chart:
     """The modules built so far, the fan of those to come at the usual split, and the deadline."""
     clock, now = project.clock, project.fit.state.n
     deadline = None if project.available is None else project.available / clock.rate
-    likely, late = (project.needed(project.usual, level) / clock.rate for level in (0.5, 0.95))
+    likely, late = (project.needed(project.usual, level, project.drag) / clock.rate for level in (0.5, 0.95))
     last = min(1.08 * max(deadline or 0, min(late, 2 * likely)), FURTHEST)
     first = max(clock.ends[0], -1.5 * last)  # or a long past would squeeze the future
     ahead = np.linspace(0, last, 61)
-    added = np.array([project.built_with(steps * clock.rate, project.usual) for steps in ahead])
+    added = np.array([project.built_with(steps * clock.rate, project.usual, project.drag) for steps in ahead])
     low, middle, high = now + np.quantile(added, [0.05, 0.5, 0.95], axis=1)
     so_far = project.existing + project.built.cumsum()
     shown = clock.ends >= first

@@ -13,6 +13,9 @@ from ..core.validation import Array
 RECENT = 8  # weeks, or periods if the log has no dates
 FEWEST_RECENT_PERIODS = 3  # for a log whose periods are longer than a week
 WORKING_DAYS = 5
+SHORTEST_MONTH = 28  # days
+STRETCH, RECENT_STRETCHES = 4, 12  # the swing is measured over about a year, month by month
+USUAL_SWING = 0.5  # for a log that is too short to show its own
 FAR_OFF = 1040  # weeks: twenty years
 
 
@@ -51,6 +54,8 @@ class Clock:
         The last day of the log, if it has dates.
     idle
         The steps since the window ended, if the log's last stretch has no effort in it.
+    swing
+        How much the building effort has varied from month to month, as a share of its mean, up to 1.
     """
 
     ends: Array
@@ -58,6 +63,7 @@ class Clock:
     window: float
     today: date | None
     idle: float
+    swing: float
     unit: str
 
     @property
@@ -98,24 +104,39 @@ class Clock:
         return f"by {written(self.day_after(effort / self.rate))}"
 
 
-def _period_ends(dates: list[str], last_day: date | None) -> tuple[Array, float, date]:
-    """The weeks from now at which each period ends, a period's length in weeks, and now."""
-    starts = [date.fromisoformat(text) for text in dates]
-    gaps = np.diff([day.toordinal() for day in starts])
+def last_days(log: pd.DataFrame) -> tuple[list[date], int]:
+    """The last day of each period of a log that has dates, and the days in a period."""
+    dates = [date.fromisoformat(text) for text in log.attrs["dates"]]
+    gaps = np.diff([day.toordinal() for day in dates])
     # Quiet periods may be missing, so a period is as long as the shorter gaps.
     days = int(np.quantile(gaps[gaps > 0], 0.25, method="lower")) if gaps.any() else 7
-    today = last_day or starts[-1] + timedelta(days=days - 1)
-    ends = [-_working_weeks(min(start + timedelta(days=days - 1), today), today) for start in starts]
-    return np.array(ends), _working_weeks(date(2001, 1, 7), date(2001, 1, 7) + timedelta(days)), today
+    if log.attrs.get("dates_are_ends"):
+        return dates, days
+    if days >= SHORTEST_MONTH and all(day.day == 1 for day in dates):
+        months = round(days / 30)
+        return [(day + pd.DateOffset(months=months, days=-1)).date() for day in dates], days
+    return [day + timedelta(days=days - 1) for day in dates], days
+
+
+def _swing(ends: Array, building: Array, length: float) -> float:
+    """The relative standard deviation of the building effort, over recent stretches of about four steps."""
+    stretch = length * max(1, round(STRETCH / length))
+    totals = np.bincount(np.floor(-ends / stretch + 0.5 * length / stretch).astype(int), building)
+    totals = totals[:-1][:RECENT_STRETCHES]  # the earliest may be incomplete
+    if len(totals) < 2:
+        return USUAL_SWING
+    return min(float(totals.std() / totals.mean()), 1.0) if totals.any() else 1.0
 
 
 def of(log: pd.DataFrame, last_day: date | None = None) -> Clock:
-    """The log's clock. Each date is taken as the first day of its period."""
+    """The log's clock. `last_day` is now, if that falls within the last period."""
     effort = (log["build_effort"] + log["debug_effort"]).to_numpy()
     ends, length, today = np.arange(1.0 - len(log), 1), 1.0, None
-    dates = log.attrs.get("dates")
-    if dates and len(dates) == len(log):
-        ends, length, today = _period_ends(dates, last_day)
+    if len(log.attrs.get("dates") or []) == len(log):
+        finals, days = last_days(log)
+        today = last_day or finals[-1]
+        ends = np.array([-_working_weeks(min(day, today), today) for day in finals])
+        length = max(days / 7, 1 / WORKING_DAYS)
     window = max(RECENT, FEWEST_RECENT_PERIODS * length)
     last_worked = ends[effort > 0][-1]
     until = last_worked if last_worked <= -window else 0.0
@@ -124,4 +145,13 @@ def of(log: pd.DataFrame, last_day: date | None = None) -> Clock:
     begins = ends[0] - length + length * max(0, math.floor((until - window - ends[0]) / length + 1))
     window = until - min(begins, ends[recent][0] - length)
     unit = log.attrs.get("unit") or "units of effort"
-    return Clock(ends, rate=effort[recent].sum() / window, window=window, today=today, idle=-until, unit=unit)
+    swing = _swing(ends, log["build_effort"].to_numpy(), length)
+    return Clock(
+        ends,
+        rate=effort[recent].sum() / window,
+        window=window,
+        today=today,
+        idle=-until,
+        swing=swing,
+        unit=unit,
+    )

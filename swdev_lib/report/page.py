@@ -90,7 +90,7 @@ def page(project: Project, file_name: str, name_options: Callable[[str], str] = 
         schedule.finishing(project),
         schedule.affordable(project),
         quality.does_timing_matter(project, timing),
-        quality.assumptions(project, timing),
+        quality.assumptions(project),
     ]
     method = quality.method(project)
     body = [

@@ -22,7 +22,7 @@ from .source import Source, log_of
 
 PERIODS_PER_SPRINT = 2
 ROUTINE_QUANTILE = 0.25  # the routine is the share of debugging that the team keeps in three sprints of four
-OTHER_PRIOR_DRAWS = 600
+DRAG_STREAM = 5  # keeps these random numbers apart from others that come from the same seed
 
 
 def _later_half(log: pd.DataFrame) -> pd.DataFrame:
@@ -78,7 +78,7 @@ class Project:
     def other_fits(self) -> dict[str, Fit]:
         """The fit under each of the other priors."""
         return {
-            name: fitting.fit(self.source, self.seed, OTHER_PRIOR_DRAWS, existing=self.existing, prior=prior)
+            name: fitting.fit(self.source, self.seed, existing=self.existing, prior=prior)
             for name, prior in priors.OTHERS.items()
         }
 
@@ -97,18 +97,27 @@ class Project:
         """The modules still to build."""
         return self.outlook.N - self.fit.state.n
 
-    def needed(self, debugging: float, confidence: float) -> float:
+    @cached_property
+    def drag(self) -> Array:
+        """In each draw, the factor by which building as usual takes longer than the recent effort says.
+
+        A team whose building has been uneven goes on so, and tends to ease off before the last module.
+        """
+        z = np.random.default_rng([self.seed, DRAG_STREAM]).standard_normal(len(self.outlook.building))
+        return np.exp(self.clock.swing * (1 + z))
+
+    def needed(self, debugging: float, confidence: float, drag: Array | float = 1) -> float:
         """The effort that finishes the building with that chance, if that share goes to debugging."""
-        return float(np.quantile(self.outlook.building, confidence)) / (1 - debugging)
+        return float(np.quantile(drag * self.outlook.building, confidence)) / (1 - debugging)
 
-    def chance(self, debugging: float) -> float:
+    def chance(self, debugging: float, drag: Array | float = 1) -> float:
         """The chance of finishing in time, if that share goes to debugging."""
-        return float(np.mean(self.outlook.building <= (1 - debugging) * (self.available or 0)))
+        return float(np.mean(drag * self.outlook.building <= (1 - debugging) * (self.available or 0)))
 
-    def built_with(self, effort: float, debugging: float) -> Array:
+    def built_with(self, effort: float, debugging: float, drag: Array | float = 1) -> Array:
         """The modules that so much more effort adds, in each draw."""
         k0, k1 = (self.outlook.draws[name].to_numpy() for name in ("k0", "k1"))
-        return np.minimum(modules_built(k0, k1, self.fit.state.n, (1 - debugging) * effort), self.left)
+        return np.minimum(modules_built(k0, k1, self.fit.state.n, (1 - debugging) * effort / drag), self.left)
 
 
 def _beyond(name: str, total: float, done: float, hint: str = "") -> float:

@@ -29,7 +29,7 @@ def assess(project: Project) -> Timing | None:
 def _percent_more(ratio: float) -> str:
     if 1.0005 < ratio < 1.02:
         return f"{ratio - 1:.1%}"
-    return f"{ratio - 1:.0%}" if ratio < 10 else "over 900%"
+    return f"{round(100 * (ratio - 1))}%" if ratio < 10 else "over 900%"
 
 
 def _early(project: Project, found: Timing) -> Paragraph:
@@ -101,12 +101,9 @@ def does_timing_matter(project: Project, found: Timing | None) -> Section:
         )
         return section
     if found.outlook.routine < project.routine and found.verdict != "early":
-        text = (
-            f"Even your routine {project.routine:.0%} on debugging does not fit, "
-            "so there is no extra to place."
-        )
-        section.answer = Paragraph("Spread what fits as you usually do.", "Timing is not the problem.")
-        section.blocks.append(Paragraph(text))
+        lead = f"Even your routine {project.routine:.0%} on debugging does not fit."
+        section.answer = Paragraph("So there is no extra to place. Spread what fits as you usually do.", lead)
+        section.blocks.append(Paragraph("That arises only once there is time for more than the routine."))
         return section
     section.answer = _timing_answer(project, found)
     if found.verdict == "unknown":
@@ -117,8 +114,7 @@ def does_timing_matter(project: Project, found: Timing | None) -> Section:
             Paragraph(f"It cannot, because {cause}. What follows is the model's view, and no finding.")
         )
     names = {
-        "habit": f"Your habit: {max(project.usual, found.outlook.routine):.0%} while it fits, "
-        "and the rest at the end",
+        "habit": f"Your habit: {project.usual:.0%} while it fits, and the rest at the end",
         "even": "An even split throughout",
         "last": "All that is not routine at the end",
     }
@@ -145,20 +141,18 @@ def _count(interval: Interval | None) -> str:
     return "under 1" if interval.high < 1 else spread(Interval(*(round(value, 1) for value in interval)))
 
 
-def assumptions(project: Project, found: Timing | None) -> Section:
+def assumptions(project: Project) -> Section:
     """The errors not yet found and those at release, and how they move when the prior does."""
     fits = {"As assumed": project.fit} | {f"If {name}": fit for name, fit in project.other_fits.items()}
     finishes = project.available is not None and project.chance(0) >= EVEN
-    rows = [["", "Errors not yet found", "Errors at release, on the model's plan"]]
+    rows = [["", "Errors not yet found", "Errors at release, on the best plan"]]
     medians = []
     for name, fit in fits.items():
         now = Interval.of(fit.draws["m"].to_numpy())
         medians.append(now.median)
         rows.append([name, _count(now)])
         if finishes:
-            rows[-1].append(
-                _count(fit.plan(project.N, project.T, found.outlook.routine if found else 0).errors)
-            )
+            rows[-1].append(_count(fit.plan(project.N, project.T).errors))
     if not finishes:
         rows[0].pop()
 

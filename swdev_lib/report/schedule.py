@@ -2,10 +2,12 @@
 
 import math
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
 from ..calibration.intervals import Interval, rounded
+from ..core.validation import Array
 from ..files.tracker.reading import Tracker
 from . import charts
 from .blocks import Block, Folded, Paragraph, Picture, Section, Table
@@ -50,6 +52,12 @@ def own_warnings(project: Project) -> list[str]:
         found.append(
             f"The {rounded(project.left)} modules left are far more than the {built:g} in the log.{hint}"
         )
+    if project.routine > project.usual + 0.01 and project.available and project.left:
+        found.append(
+            f"`routine` is {project.routine:.0%}, above your usual {project.usual:.0%}. "
+            "If you keep to it, "
+            f"the chance of finishing is {chance(project.chance(project.routine))} at best."
+        )
     if clock.idle:
         found.append(
             f"The last {clock.idle:.0f} {clock.step}s have no effort, so the rate of work is an older one."
@@ -80,64 +88,71 @@ def _target(project: Project) -> str:
     return f"within the {project.clock.effort(project.available or 0)} left"
 
 
-def _scope(project: Project, debugging: float, confidence: float) -> int:
-    """The modules that are finished in time with that chance."""
-    return math.floor(
-        np.quantile(project.built_with(project.available or 0, debugging), 1 - confidence) + 1e-9
-    )
+class _Way(NamedTuple):
+    """A way of working from here on: its share of debugging, and any drag on its calendar."""
+
+    project: Project
+    debugging: float
+    drag: Array | float
+
+    @property
+    def _drag_on_target(self) -> Array | float:
+        """A deadline is missed if the weeks are slow. A budget of effort is not."""
+        return self.drag if self.project.deadline else 1
+
+    @property
+    def chance(self) -> float:
+        return self.project.chance(self.debugging, self._drag_on_target)
+
+    def done(self, confidence: float) -> str:
+        return self.project.clock.when(self.project.needed(self.debugging, confidence, self.drag))
+
+    def scope(self, confidence: float) -> str:
+        """The modules that are finished in time with that chance."""
+        built = self.project.built_with(self.project.available or 0, self.debugging, self._drag_on_target)
+        return f"{math.floor(np.quantile(built, 1 - confidence) + 1e-9):,}"
+
+    def extra(self, confidence: float) -> str:
+        """The time or the effort to add, so that all is finished with that chance."""
+        project = self.project
+        extra = project.needed(self.debugging, confidence, self._drag_on_target) - (project.available or 0)
+        if extra <= 0:
+            return "none"
+        return project.clock.duration(extra) if project.deadline else project.clock.effort(extra)
 
 
-def _extra_time(project: Project, debugging: float, confidence: float) -> str:
-    extra = project.needed(debugging, confidence) - (project.available or 0)
-    return project.clock.duration(extra) if extra > 0 else "none"
-
-
-def _finish_answer(project: Project) -> Paragraph:
-    clock, usual, left = project.clock, project.usual, rounded(project.left, 4)
-    dates = (
-        f"{clock.when(project.needed(usual, EVEN))}, "
-        f"or {clock.when(project.needed(usual, SAFE))} to be 85% sure"
-    )
+def _finish_answer(project: Project, usual: _Way) -> Paragraph:
+    left = rounded(project.left, 4)
+    dates = f"{usual.done(EVEN)}, or {usual.done(SAFE)} to be 85% sure"
     if project.available is None:
-        return Paragraph(
-            f"At your usual split, the {left} modules left should be done {dates}.", "No deadline was given."
-        )
-    as_usual, at_best = project.chance(usual), project.chance(0)
+        text = f"At your usual split, the {left} modules left should be done {dates}."
+        return Paragraph(text, "No deadline was given.")
     text = (
         "At your usual split, "
-        f"the chance of finishing the {left} modules left {_target(project)} is {chance(as_usual)}."
+        f"the chance of finishing the {left} modules left {_target(project)} is {chance(usual.chance)}."
     )
-    if as_usual >= SAFE:
+    if usual.chance >= SAFE:
         return Paragraph(f"{text} Expect to be done {dates}.", "You should finish in time.")
-    text += (
-        " To be 85% sure, "
-        f"cut them to {_scope(project, usual, SAFE):,} modules or add {_extra_time(project, usual, SAFE)}."
-    )
-    if as_usual >= EVEN:
+    text += f" To be 85% sure, cut them to {usual.scope(SAFE)} or add {usual.extra(SAFE)}."
+    if usual.chance >= EVEN:
         return Paragraph(text, "You will probably finish, but it is far from sure.")
-    if at_best >= EVEN:
-        return Paragraph(
-            text, "You will finish only with less debugging than usual, less scope or more time."
-        )
+    if project.chance(0) >= EVEN:
+        return Paragraph(text, "To finish, you need more building than usual, less scope or more time.")
     return Paragraph(text, "Cut the scope or add time: the work probably does not fit.")
 
 
-def _finish_table(project: Project) -> Table:
-    clock, shares = project.clock, (project.usual, 0.0)
-    rows = [["", f"Usual split: {project.usual:.0%} on debugging", "At best: no debugging"]]
+def _finish_table(project: Project, usual: _Way) -> Table:
+    ways = usual, _Way(project, debugging=0, drag=1)
+    rows = [["", f"Usual split: {project.usual:.0%} on debugging", "At best: steady building only"]]
     if project.available is not None:
-        rows.append([f"Chance of finishing {_target(project)}", *(chance(project.chance(s)) for s in shares)])
+        rows.append([f"Chance of finishing {_target(project)}", *(chance(way.chance) for way in ways)])
     for level in (EVEN, SAFE):
-        rows.append([f"Done, {level:.0%} sure", *(clock.when(project.needed(s, level)) for s in shares)])
-    if project.available is not None and project.chance(project.usual) < SAFE:
+        rows.append([f"Done, {level:.0%} sure", *(way.done(level) for way in ways)])
+    if project.available is not None and usual.chance < SAFE:
         for level in (EVEN, SAFE):
-            rows.append(
-                [f"Modules that fit, {level:.0%} sure", *(f"{_scope(project, s, level):,}" for s in shares)]
-            )
+            rows.append([f"Modules that fit, {level:.0%} sure", *(way.scope(level) for way in ways)])
         for level in (EVEN, SAFE):
-            rows.append(
-                [f"Extra time for all, {level:.0%} sure", *(_extra_time(project, s, level) for s in shares)]
-            )
+            rows.append([f"To add for all, {level:.0%} sure", *(way.extra(level) for way in ways)])
     return Table(rows)
 
 
@@ -147,12 +162,12 @@ def _basis(project: Project) -> str:
     source = "the pace per module in your log"
     if estimates:
         source = f"your own estimates times {estimates.overrun:.2f}, as the finished work ran"
+    start = f"from the end of {written(clock.today)}" if clock.today else "from the end of the log"
     return (
         f"The building left is about {spread(Interval.of(project.outlook.building))} {clock.unit}, "
-        f"going by {source}. "
-        "Ranges are 90% ranges. "
-        f"Times suppose that you keep putting in {clock.effort(clock.rate)} a {clock.step}, "
-        f"your average over {clock.window:.0f} recent {clock.step}s, and that no scope is added."
+        f"going by {source}. Ranges are 90% ranges, and suppose that no scope is added. Times count {start}, "
+        f"at your recent {clock.effort(clock.rate)} a {clock.step}. Your building effort has varied by "
+        f"{clock.swing:.0%}, and the usual split's times allow for that, and for easing off towards the end."
     )
 
 
@@ -165,10 +180,11 @@ def finishing(project: Project) -> Section:
             text = f"The export has no open modules, so check that its filter let them in. {text}"
         section.answer = Paragraph(text, "Everything is built.")
         return section
-    section.answer = _finish_answer(project)
+    usual = _Way(project, project.usual, project.drag)
+    section.answer = _finish_answer(project, usual)
     caption = "Modules built so far, and from here at your usual split, with the 90% range."
     picture = Picture("project_burn_up", caption, [charts.burn_up(project)])
-    section.blocks = [picture, _finish_table(project), Paragraph(_basis(project))]
+    section.blocks = [picture, _finish_table(project, usual), Paragraph(_basis(project))]
     return section
 
 
@@ -208,7 +224,8 @@ def affordable(project: Project) -> Section:
         )
     else:
         section.answer = Paragraph(
-            f"That is {clock.effort(even)}, for an even chance of finishing. "
+            f"That is {clock.effort(even)}, "
+            "for an even chance of finishing if all the rest goes to building. "
             f"You usually spend {project.usual:.0%}. "
             + (f"To be 85% sure, keep it to {safe / available:.0%}." if safe else "No share is 85% safe."),
             f"Up to {even / available:.0%} of the time left can go to debugging.",

@@ -10,7 +10,7 @@ import pandas as pd
 from ..files import reading
 from ..files.tracker import export
 from ..files.tracker.reading import Tracker, read_tracker
-from .clock import as_date
+from .clock import as_date, last_days
 
 Source: TypeAlias = pd.DataFrame | Tracker
 LOG_OPTIONS = set(inspect.signature(reading.read_log).parameters)
@@ -23,14 +23,14 @@ def log_of(source: Source) -> pd.DataFrame:
 
 
 def _until(log: pd.DataFrame, day: date) -> pd.DataFrame:
-    """The periods that began on or before the day."""
+    """The periods that ended on or before the day."""
     if not log.attrs.get("dates"):
         raise ValueError("`as_of` needs a date on every row of the log.")
-    kept = [text for text in log.attrs["dates"] if date.fromisoformat(text) <= day]
-    later = f"The {len(log) - len(kept)} periods that began after {day} are left out."
+    kept = [text for text, end in zip(log.attrs["dates"], last_days(log)[0], strict=True) if end <= day]
+    later = f"The {len(log) - len(kept)} periods that ended after {day} are left out."
     log = log.iloc[: len(kept)].copy()
     if log.empty:
-        raise ValueError(f"`as_of` is {day}, but the log begins on {log.attrs['dates'][0]}.")
+        raise ValueError(f"`as_of` is {day}, but no period of the log had ended by then.")
     totals = ", ".join(f"{name} {total:,.6g}" for name, total in log.iloc[:, :4].sum().items())
     read = [
         log.attrs["read"][0],

@@ -49,14 +49,14 @@ def _stakes_in(outlook: Outlook, model: Model, start: State, shares: dict[str, f
     building = build_time(model.k0, model.k1, start.n, outlook.N - start.n)
     best = max(plan.final_errors, FEWEST_ERRORS)
     ratios = {
-        name: max(_errors(model, start, building, outlook.T - start.t, share), best) / best
+        name: max(_errors(model, start, building, outlook.T - start.t, share), FEWEST_ERRORS) / best
         for name, share in shares.items()
     }
     if "even" in ratios:
         # The last phase divides the errors by exp(depth). Weaker by a share s, it leaves exp(s depth) more.
         last = plan.phases[-1]
         depth = model.k5 * (last.end - last.start) / outlook.N if last.kind == "debug" else 0
-        ratios["weakening"] = math.log(ratios["even"]) / depth if depth else math.inf
+        ratios["weakening"] = math.log(max(ratios["even"], 1)) / depth if depth else math.inf
     return ratios
 
 
@@ -78,7 +78,7 @@ def assess(project: Project) -> Timing:
     """Whether extra debugging should come before the building is done. Every prior must agree."""
     routine = project.routine if project.chance(project.routine) >= 0.5 else 0.0
     outlook = project.fit.plan(project.N, project.T, routine)
-    table = stakes(outlook, {"last": routine, "even": 1, "habit": max(project.usual, routine)})
+    table = stakes(outlook, {"last": routine, "even": 1, "habit": project.usual})
     verdict = _verdict(project.fit, table, WORTHWHILE, SURE)
     for fit in project.other_fits.values():
         if verdict == "unknown":

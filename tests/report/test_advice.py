@@ -38,7 +38,7 @@ def test_a_steady_team_gets_the_arithmetic_answer():
 def test_too_much_scope_gets_what_fits_and_what_it_would_take():
     text = words(schedule.finishing(prepare(weekly(), modules=221, deadline="2026-10-23")))
     assert "does not fit" in text and "Modules that fit, 85% sure | 48 | 64" in text
-    assert "Extra time for all, 50% sure | 14 weeks | 7 weeks" in text
+    assert "To add for all, 50% sure | 14 weeks | 7 weeks" in text
 
 
 def test_the_rate_of_work_counts_missing_weeks_and_part_weeks():
@@ -74,7 +74,7 @@ def timing_of(model, seed, **changes):
     log, state = sw.simulate_log(model, SCHEDULE, seed)
     project = prepare(log, modules=130, effort=state.t + 220, **changes)
     found = quality.assess(project)
-    return words(quality.does_timing_matter(project, found)), words(quality.assumptions(project, found))
+    return words(quality.does_timing_matter(project, found)), words(quality.assumptions(project))
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -94,7 +94,7 @@ def test_a_log_that_shows_only_a_steady_rate_supports_no_change():
     project = prepare(log, modules=160, deadline="2026-12-20")
     found = quality.assess(project)
     assert "The log cannot tell" in words(quality.does_timing_matter(project, found))
-    assert "our assumptions more than your data" in words(quality.assumptions(project, found))
+    assert "our assumptions more than your data" in words(quality.assumptions(project))
     assert found.outlook.at(found.outlook.times()).u.max() == close(0.75)  # the reviews go on
 
 
@@ -107,3 +107,32 @@ def test_weaker_late_debugging_does_close_the_gap_to_an_even_split():
     assert 0 < weakening < 1 and late.final_errors == close(
         sw.simulate(model, [(1000, 0.6)], start).m[-1], 1e-6
     )
+
+
+def test_uneven_building_makes_the_dates_later_and_less_sure_but_not_the_effort():
+    modules = np.tile(np.repeat([6.0, 2.0], 4), 4)
+    log = weekly(32, modules_built=modules, build_effort=15 * modules, debug_effort=5 * modules)
+    project = prepare(log, modules=167, deadline="2026-10-25")
+    assert project.clock.swing == close(0.5, rel=0.1) and project.chance(0.25) == 1
+    assert project.chance(0.25, project.drag) < 0.5
+    assert "is over 95%" in words(schedule.finishing(prepare(log, modules=167, effort=32 * 80 + 960)))
+
+
+def test_dates_that_end_their_periods_give_the_same_clock():
+    starts, ends = weekly(8), weekly(8)
+    months = pd.date_range("2026-04-01", periods=8, freq="MS")
+    starts.attrs["dates"] = months.strftime("%Y-%m-%d").tolist()
+    ends.attrs.update(
+        dates=(months + pd.offsets.MonthEnd()).strftime("%Y-%m-%d").tolist(), dates_are_ends=True
+    )
+    assert clock.of(starts).today == clock.of(ends).today == dt.date(2026, 11, 30)
+    assert clock.of(starts).rate == close(clock.of(ends).rate)
+    assert clock.of(ends).rate == close(80 / 4.35, rel=0.05)
+
+
+def test_the_priors_differ_by_their_assumptions_and_not_by_chance():
+    rng = np.random.default_rng(0)
+    project = prepare(weekly(modules_built=rng.poisson(4, 30), errors_found=rng.poisson(9, 30)), modules=160)
+    usual = project.fit.draws["m"].median()
+    ratios = [fit.draws["m"].median() / usual for fit in project.other_fits.values()]
+    assert ratios == close([3, 1 / 3, 1, 1], rel=0.01)
