@@ -15,7 +15,7 @@ FEWEST_RECENT_PERIODS = 3  # for a log whose periods are longer than a week
 WORKING_DAYS = 5
 SHORTEST_MONTH = 28  # days
 STRETCH, RECENT_STRETCHES = 4, 12  # the swing is measured over about a year, month by month
-USUAL_SWING = 0.5  # for a log that is too short to show its own
+MOST_SWING = 0.5  # more comes from a slow start or a break, and foretells little
 FAR_OFF = 1040  # weeks: twenty years
 
 
@@ -55,7 +55,7 @@ class Clock:
     idle
         The steps since the window ended, if the log's last stretch has no effort in it.
     swing
-        How much the building effort has varied from month to month, as a share of its mean, up to 1.
+        How much the building effort has varied from month to month, as a share of its mean, up to a half.
     """
 
     ends: Array
@@ -123,9 +123,9 @@ def _swing(ends: Array, building: Array, length: float) -> float:
     stretch = length * max(1, round(STRETCH / length))
     totals = np.bincount(np.floor(-ends / stretch + 0.5 * length / stretch).astype(int), building)
     totals = totals[:-1][:RECENT_STRETCHES]  # the earliest may be incomplete
-    if len(totals) < 2:
-        return USUAL_SWING
-    return min(float(totals.std() / totals.mean()), 1.0) if totals.any() else 1.0
+    if len(totals) < 2 or not totals.any():
+        return MOST_SWING
+    return min(float(totals.std() / totals.mean()), MOST_SWING)
 
 
 def of(log: pd.DataFrame, last_day: date | None = None) -> Clock:

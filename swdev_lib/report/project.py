@@ -106,6 +106,11 @@ class Project:
         z = np.random.default_rng([self.seed, DRAG_STREAM]).standard_normal(len(self.outlook.building))
         return np.exp(self.clock.swing * (1 + z))
 
+    @property
+    def drag_on_target(self) -> Array | float:
+        """A deadline is missed if the weeks are slow. A budget of effort is not."""
+        return self.drag if self.deadline else 1
+
     def needed(self, debugging: float, confidence: float, drag: Array | float = 1) -> float:
         """The effort that finishes the building with that chance, if that share goes to debugging."""
         return float(np.quantile(drag * self.outlook.building, confidence)) / (1 - debugging)

@@ -20,7 +20,7 @@ STEPS = {
 
 def assess(project: Project) -> Timing | None:
     """The timing's stakes and verdict, or None if there is no debugging to place."""
-    if not project.available or project.left == 0 or project.chance(0) < EVEN:
+    if not project.available or project.left == 0 or project.chance(0, project.drag_on_target) < EVEN:
         return None
     found = timing.assess(project)
     return None if found.stakes.empty or found.outlook.plan is None else found
@@ -111,7 +111,9 @@ def does_timing_matter(project: Project, found: Timing | None) -> Section:
         if project.fit.constant_rates >= timing.SURE:
             cause = "the answer changes within what the log allows, or with the assumptions"
         section.blocks.append(
-            Paragraph(f"It cannot, because {cause}. What follows is the model's view, and no finding.")
+            Paragraph(
+                f"The log cannot tell, because {cause}. What follows is the model's view, and no finding."
+            )
         )
     names = {
         "habit": f"Your habit: {project.usual:.0%} while it fits, and the rest at the end",

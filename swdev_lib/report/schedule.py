@@ -97,8 +97,7 @@ class _Way(NamedTuple):
 
     @property
     def _drag_on_target(self) -> Array | float:
-        """A deadline is missed if the weeks are slow. A budget of effort is not."""
-        return self.drag if self.project.deadline else 1
+        return self.drag if self.project.deadline else 1  # as `Project.drag_on_target`
 
     @property
     def chance(self) -> float:
@@ -166,8 +165,8 @@ def _basis(project: Project) -> str:
     return (
         f"The building left is about {spread(Interval.of(project.outlook.building))} {clock.unit}, "
         f"going by {source}. Ranges are 90% ranges, and suppose that no scope is added. Times count {start}, "
-        f"at your recent {clock.effort(clock.rate)} a {clock.step}. Your building effort has varied by "
-        f"{clock.swing:.0%}, and the usual split's times allow for that, and for easing off towards the end."
+        f"at your recent {clock.effort(clock.rate)} a {clock.step}. Except at best, they allow for building "
+        "that is as uneven as yours has been, and that eases off towards the end."
     )
 
 
@@ -208,7 +207,9 @@ def affordable(project: Project) -> Section:
         reason = "Give `deadline` or `effort` to find out." if available is None else "No time is left."
         section.answer = Paragraph(reason)
         return section
-    even, safe = (max(available - project.needed(0, level), 0) for level in (EVEN, SAFE))
+    even, safe = (
+        max(available - project.needed(0, level, project.drag_on_target), 0) for level in (EVEN, SAFE)
+    )
     usual = project.usual * available
     amounts = {
         "At your usual split": usual,
@@ -220,12 +221,13 @@ def affordable(project: Project) -> Section:
         section.answer = Paragraph(f"All {clock.effort(available)} can go to debugging.")
     elif even == 0:
         section.answer = Paragraph(
-            f"You usually spend {project.usual:.0%} on it.", "At this scope no debugging fits."
+            f"You usually spend {project.usual:.0%} on it.",
+            "At this scope there is probably no time for debugging.",
         )
     else:
         section.answer = Paragraph(
             f"That is {clock.effort(even)}, "
-            "for an even chance of finishing if all the rest goes to building. "
+            "for an even chance of finishing. "
             f"You usually spend {project.usual:.0%}. "
             + (f"To be 85% sure, keep it to {safe / available:.0%}." if safe else "No share is 85% safe."),
             f"Up to {even / available:.0%} of the time left can go to debugging.",
