@@ -124,6 +124,6 @@ def test_a_plan_shows_itself():
 
 
 def test_importing_the_library_loads_nothing_heavy():
-    code = "import sys, swdev_lib; print(*{name.partition('.')[0] for name in sys.modules})"
+    code = "import sys, swdev_lib; swdev_lib.solve; print(*{name.partition('.')[0] for name in sys.modules})"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "numpy" in loaded and not loaded & {"matplotlib", "pandas", "ipywidgets", "sympy", "casadi"}
