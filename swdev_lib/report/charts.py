@@ -79,7 +79,7 @@ def burn_up(project: Project) -> Chart:
     chart.band(ahead, low, high, RANGE, "blue").line(clock.ends[shown], so_far[shown], "so far", "black")
     chart.line(ahead, middle, "usual split", "blue").mark("scope", y=project.N)
     if deadline is not None and deadline <= last:
-        chart.mark("deadline" if project.deadline else "effort spent", x=deadline)
+        chart.mark("deadline" if project.deadline else "effort runs out", x=deadline)
     return chart
 
 
