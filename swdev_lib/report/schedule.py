@@ -166,7 +166,8 @@ def _basis(project: Project) -> str:
         f"The building left is about {spread(Interval.of(project.outlook.building))} {clock.unit}, "
         f"going by {source}. Ranges are 90% ranges, and suppose that no scope is added. Times count {start}, "
         f"at your recent {clock.effort(clock.rate)} a {clock.step}. Except at best, they allow for building "
-        "that is as uneven as yours has been, and that eases off towards the end."
+        "that is as uneven as yours has been, and that eases off towards the end. "
+        "Even so, real projects have met such dates less often than stated, so take them as a little hopeful."
     )
 
 
