@@ -106,10 +106,9 @@ class Project:
         z = np.random.default_rng([self.seed, DRAG_STREAM]).standard_normal(len(self.outlook.building))
         return np.exp(self.clock.swing * (1 + z))
 
-    @property
-    def drag_on_target(self) -> Array | float:
-        """A deadline is missed if the weeks are slow. A budget of effort is not."""
-        return self.drag if self.deadline else 1
+    def on_target(self, drag: Array | float) -> Array | float:
+        """The drag that counts: a deadline is missed if the weeks are slow, and a budget of effort is not."""
+        return drag if self.deadline else 1
 
     def needed(self, debugging: float, confidence: float, drag: Array | float = 1) -> float:
         """The effort that finishes the building with that chance, if that share goes to debugging."""

@@ -20,7 +20,11 @@ STEPS = {
 
 def assess(project: Project) -> Timing | None:
     """The timing's stakes and verdict, or None if there is no debugging to place."""
-    if not project.available or project.left == 0 or project.chance(0, project.drag_on_target) < EVEN:
+    if (
+        not project.available
+        or project.left == 0
+        or project.chance(0, project.on_target(project.drag)) < EVEN
+    ):
         return None
     found = timing.assess(project)
     return None if found.stakes.empty or found.outlook.plan is None else found

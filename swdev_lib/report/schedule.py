@@ -97,7 +97,7 @@ class _Way(NamedTuple):
 
     @property
     def _drag_on_target(self) -> Array | float:
-        return self.drag if self.project.deadline else 1  # as `Project.drag_on_target`
+        return self.project.on_target(self.drag)
 
     @property
     def chance(self) -> float:
@@ -208,9 +208,8 @@ def affordable(project: Project) -> Section:
         reason = "Give `deadline` or `effort` to find out." if available is None else "No time is left."
         section.answer = Paragraph(reason)
         return section
-    even, safe = (
-        max(available - project.needed(0, level, project.drag_on_target), 0) for level in (EVEN, SAFE)
-    )
+    drag = project.on_target(project.drag)
+    even, safe = (max(available - project.needed(0, level, drag), 0) for level in (EVEN, SAFE))
     usual = project.usual * available
     amounts = {
         "At your usual split": usual,
