@@ -1,7 +1,15 @@
-"""Run each release's notebooks and examples on today's library, and update its figures folder."""
+"""Check that what people made with each release still works: imports, stored files, examples and notebooks.
+
+With --files, check only the imports and the stored files, which takes seconds.
+"""
 
 import doctest
+import importlib
 import io
+import json
+import math
+import os
+import re
 import shutil
 import subprocess
 import sys
@@ -14,20 +22,88 @@ from swdev_lib.runner import cli, compare, manifest
 # One line for each release: its commit, and the figures and examples whose results have been corrected since.
 # Those must still run, but may give other numbers.
 RELEASES = {
-    "3269df0": ("project_", "fit.forecast"),  # the forecasts from a log
+    "3269df0": ("project_", "fit.forecast"),  # 0.1; the forecasts from a log
+    "c4602e7": (),  # 0.2.0
 }
 ROOT = Path(__file__).resolve().parent.parent
+FILE_IN_A_PAGE = re.compile(r"`([\w.]+)`:\n\n```(?:toml|csv)\n(.*?)```", re.DOTALL)
 
 
 def unpack(commit: str, folder: Path) -> None:
-    """Write the release's notebooks, figures and docs into the folder."""
-    command = ["git", "archive", commit, "notebooks", "figures", "docs"]
-    archive = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
+    """Write the release into the folder."""
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         for member in files:
             if member.isfile():
                 (folder / member.name).parent.mkdir(parents=True, exist_ok=True)
                 (folder / member.name).write_bytes(files.extractfile(member).read())
+
+
+def lost_modules(folder: Path) -> list[str]:
+    """The release's modules that can no longer be imported, or that load a second copy of today's."""
+    problems = []
+    for path in sorted(folder.glob("swdev_*/**/*.py")):
+        name = ".".join(path.relative_to(folder).with_suffix("").parts).removesuffix(".__init__")
+        try:
+            importlib.import_module(name)
+        except ImportError as error:
+            problems.append(f"{name} cannot be imported: {error}")
+    loaded = {}
+    for name, module in list(sys.modules.items()):
+        if name.startswith("swdev_") and loaded.setdefault(module.__file__, module) is not module:
+            problems.append(f"{name} is a second copy of {loaded[module.__file__].__name__}")
+    return problems
+
+
+def gather_files(folder: Path) -> Path:
+    """A folder of the release's examples and awkward files, and of ours that a release is known to open."""
+    stored = folder / "stored"
+    stored.mkdir()
+    examples = folder.glob("notebooks/*.csv")
+    for path in [*examples, *folder.glob("tests/**/awkward/*"), *ROOT.glob("tests/**/awkward/released_*")]:
+        shutil.copy(path, stored)
+    for page in folder.glob("docs/**/*.md"):
+        for name, content in FILE_IN_A_PAGE.findall(page.read_text("utf-8")):
+            (stored / name).write_text(content, encoding="utf-8")
+    return stored
+
+
+def open_files(stored: Path, library: Path) -> dict[str, dict[str, dict | str]]:
+    """What each reader of the library in that folder makes of each stored file."""
+    command = [sys.executable, ROOT / ".ci" / "open_files.py", stored]
+    environment = os.environ | {"PYTHONPATH": str(library)}
+    result = json.loads(subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE).stdout)
+    if not Path(result["library"]).is_relative_to(library):
+        raise RuntimeError(f"The files were read by {result['library']}, and not by the one in {library}.")
+    return result["files"]
+
+
+def shortfall(before: dict, now: dict | str) -> str:
+    """What today's reading of a file lacks, or "" if it is whole."""
+    if isinstance(now, str):
+        return f"is refused ({now})"
+    for name, amount in before.items():
+        if name not in now:
+            return f"has lost {name}"
+        if now[name] < amount and not math.isclose(now[name], amount):
+            return f"has {name} = {now[name]}, where the release read {amount}"
+    return ""
+
+
+def lost_rows(folder: Path) -> list[str]:
+    """The files that the release opened, and that are now refused or have lost rows or amounts."""
+    stored = gather_files(folder)
+    released, today = open_files(stored, folder), open_files(stored, ROOT)
+    problems = []
+    opened = 0
+    for file, readings in released.items():
+        for reader, before in readings.items():
+            if isinstance(before, str):  # the release refused it too
+                continue
+            opened += 1
+            if lack := shortfall(before, today[file][reader]):
+                problems.append(f"{file}, as a {reader}, {lack}")
+    return problems if opened else ["it opened none of its own files"]
 
 
 def failed_examples(page: Path, corrected: tuple[str, ...]) -> list[str]:
@@ -59,10 +135,13 @@ def main() -> int:
     broken = False
     for commit, corrected in RELEASES.items():
         with tempfile.TemporaryDirectory() as name:
-            folder = Path(name)
+            folder = Path(name).resolve()
             unpack(commit, folder)
-            problems = failed_examples(folder / "docs" / "interface.md", corrected)
-            problems += changed_figures(folder, corrected)
+            problems = lost_modules(folder) + lost_rows(folder)
+            if "--files" not in sys.argv:
+                for page in folder.glob("docs/**/interface.md"):
+                    problems += failed_examples(page, corrected)
+                problems += changed_figures(folder, corrected)
         for problem in problems:
             print(f"Release {commit}: {problem}")
         print(f"Release {commit} is {'broken' if problems else 'kept'}.")
