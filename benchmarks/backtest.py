@@ -22,10 +22,10 @@ import numpy as np
 import pandas as pd
 
 import swdev_lib as sw
-from swdev_lib.calibration import pace, steady
-from swdev_lib.calibration.goel_okumoto import NoEstimateError
-from swdev_lib.calibration.periods import Periods
-from swdev_lib.report.project import prepare
+from swdev_team.calibration import pace, steady
+from swdev_team.calibration.goel_okumoto import NoEstimateError
+from swdev_team.calibration.log_arrays import Periods
+from swdev_team.report.project import prepare
 
 CUTS = (0.4, 0.5, 0.6, 0.7, 0.8)
 MANY_ERRORS = 200

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 import swdev_lib as sw
-from swdev_lib.report import timing
-from swdev_lib.report.project import prepare
+from swdev_team.report import timing
+from swdev_team.report.project import prepare
 
 
 def trial(seed: int) -> dict[str, float]:

@@ -1,43 +1,60 @@
-"""Modules that have moved since a release. Programs that import them by their old names keep working."""
+"""The door to `compat`, which opens only when a program asks for a name that is no longer there."""
 
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from importlib.util import spec_from_loader
+from pathlib import Path
 from types import ModuleType
+from typing import Any
 
-MOVED = {
-    "swdev_lib.calibration.advice": "swdev_lib.report.advice",
-    "swdev_lib.calibration.cells": "swdev_lib.files.cells",
-    "swdev_lib.calibration.dates": "swdev_lib.files.dates",
-    "swdev_lib.calibration.reading": "swdev_lib.files.reading",
-    "swdev_lib.calibration.rows": "swdev_lib.files.rows",
-    "swdev_lib.calibration.tables": "swdev_lib.files.tables",
-    "swdev_lib.calibration.text": "swdev_lib.files.text",
-    "swdev_lib.plots.project": "swdev_lib.report.charts",
-}
+ROOT = Path(__file__).parent.parent
+
+
+def _is_missing(name: str) -> bool:
+    """Whether a module's name lies within one of the two packages, which has no such file."""
+    path = ROOT.joinpath(*name.split("."))
+    is_there = path.with_suffix(".py").is_file() or (path / "__init__.py").is_file()
+    return name.startswith(("swdev_lib.", "swdev_team.")) and not is_there
+
+
+def _todays_name(name: str) -> str | None:
+    from .compat import old_names
+
+    return old_names.todays_module(name)
 
 
 class Forwarder:
-    """Python asks this about every import that it cannot find by itself."""
+    """Python asks this about every import."""
 
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
         """Accept the old names, and no others."""
-        if name not in MOVED:
-            return None
-        return spec_from_loader(name, self)  # type: ignore[arg-type]
+        if name.startswith("swdev_") and _is_missing(name) and _todays_name(name):
+            return spec_from_loader(name, self)  # type: ignore[arg-type]
+        return None
 
     def create_module(self, spec: ModuleSpec) -> None:
         """Let Python make an empty module, which `exec_module` then replaces."""
 
     def exec_module(self, module: ModuleType) -> None:
         """Make the old name stand for the very same module as the new one."""
-        sys.modules[module.__name__] = import_module(MOVED[module.__name__])
+        sys.modules[module.__name__] = import_module(str(_todays_name(module.__name__)))
 
 
-def forward_old_names() -> None:
-    """Start forwarding. Nothing is imported until an old name is asked for."""
-    sys.meta_path.append(Forwarder())
+def forward_old_modules() -> None:
+    """Start forwarding. The forwarder goes first, or Python would load a moved package's modules twice."""
+    sys.meta_path.insert(0, Forwarder())
+
+
+def former_name(module: str, name: str) -> Any:
+    """A function or constant that has left its module. That module's `__getattr__` asks for it here."""
+    if not name.startswith("_"):
+        from .compat import old_names
+
+        for home in old_names.FORMER_CONTENTS.get(module, ()):
+            if name in vars(import_module(home)):
+                return getattr(import_module(home), name)
+    raise AttributeError(f"module {module!r} has no attribute {name!r}")

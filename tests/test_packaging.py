@@ -1,12 +1,11 @@
-import importlib
+import subprocess
+import sys
 import tomllib
 
-import pytest
 import yaml
 from support import ROOT
 
 import swdev_lib as sw
-from swdev_lib.moved import MOVED
 
 PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 PROJECT = PYPROJECT["project"]
@@ -31,6 +30,16 @@ def test_the_citation_has_the_current_version():
     assert sw.__version__ == PROJECT["version"]
 
 
-@pytest.mark.parametrize(("old", "new"), MOVED.items())
-def test_a_moved_module_is_the_same_one_under_its_old_name(old, new):
-    assert importlib.import_module(old) is importlib.import_module(new)
+def test_the_library_loads_neither_the_add_on_nor_compat_until_they_are_asked_for():
+    program = """
+import sys
+import swdev_lib as sw
+import swdev_lib.explorers, swdev_lib.plots.views, swdev_lib.runner.options
+
+sw.solve(sw.BASELINE, 100, 200)
+assert not [name for name in sys.modules if name.startswith(("swdev_team", "swdev_lib.compat"))]
+assert sw.read_log.__module__.startswith("swdev_team")
+assert all(getattr(sw, name) is not None for name in sw.__all__)
+assert "swdev_lib.compat" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)

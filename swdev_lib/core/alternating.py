@@ -6,11 +6,11 @@ import numpy as np
 import scipy
 
 from . import blocks
-from .course import Course, Plottable
 from .display import Summarised
 from .formulas import build_time
 from .model import Model
 from .plan import Plan, solve
+from .plottable import Course, Plottable
 from .simulation import simulate
 from .solver import slack
 from .validation import Array, ConvergenceError, representable, whole

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import blocks, sprints
-from .course import Course, Panels, Plottable
 from .display import Summarised
 from .formulas import build_time, log_errors_after_building
 from .model import ORIGIN, Model, State, check_types
 from .path import Phase
+from .plottable import Course, Panels, Plottable
 from .solver import slack
 from .validation import Array, InfeasibleError, column, number, representable
 

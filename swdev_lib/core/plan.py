@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import sprints
-from .course import Course, Plottable
 from .display import Summarised
 from .elementwise import Values, scalar_or_array
 from .formulas import build_time, log_errors_after_building
 from .model import ORIGIN, Model, State, check_types
 from .path import Kind, Path, Phase, evaluate
+from .plottable import Course, Plottable
 from .solver import REGIMES, ROUNDING, Solution, next_block, optimum, slack
 from .validation import Array, InfeasibleError, number, numbers, representable
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .course import Course, Plottable
 from .display import Summarised
 from .model import ORIGIN, Model, State, check_types
 from .plan import Plan, optimum_of_one, solve
+from .plottable import Course, Plottable
 from .solver import slack
 from .sweeps import sweep
 from .validation import Array, InfeasibleError, number, representable, whole

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import scipy
 
-from .course import Course, Plottable
 from .model import ORIGIN, Model, State, check_types
 from .path import Kind, Phase
+from .plottable import Course, Plottable
 from .validation import Array, ConvergenceError, number, representable, whole
 
 if TYPE_CHECKING:

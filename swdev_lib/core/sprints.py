@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .course import Course, Plottable
 from .display import Summarised
 from .model import State
 from .path import Phase
+from .plottable import Course, Plottable
 from .simulation import integrate, kind_of_work
 from .validation import Array, number
 

@@ -10,9 +10,9 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from ..core.backlog import BacklogPlan
-from ..core.course import USUAL, Course, Panels
+from ..core.plottable import USUAL, Course, Panels
 from ..core.validation import unknown
-from . import backdrop, render, views
+from . import phase_shading, render, views
 from .chart import COLORS
 
 PANEL = render.Size(width=3.3, height=2.7)  # a journal's column
@@ -111,7 +111,7 @@ def plot(
             panel.update_datalim([(course.t[0], 0), (course.t[0], 1)])
         panel.plot(course.t, course.series[name], **line_style)
         _label_axes(panel, views.TIME, views.AXES.get(name, name))
-        backdrop.add(panel, course, named=not _is_under_another(panel, panels))
+        phase_shading.add(panel, course, named=not _is_under_another(panel, panels))
     for panel in panels:
         _make_room(panel)
     return ax

@@ -6,15 +6,13 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from . import interrupts
-from .flags import with_flags
+from . import TEAM_COMMANDS, interrupts
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 def _complain(message: str) -> None:
-    """Print a message, with the readers' options under their names on the command line."""
-    print(f"swdev: {with_flags(message)}", file=sys.stderr)
+    print(f"swdev: {message}", file=sys.stderr)
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
@@ -28,13 +26,15 @@ def _escape_what_the_console_lacks() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
-def _run(argv: Sequence[str] | None) -> int:
-    # These take a second or two to load, and an import that is cut short can fail in any way at all.
-    with interrupts.held_back() as received:
-        from . import execute, options
-    if received:
-        raise KeyboardInterrupt
+def _run(argv: Sequence[str]) -> int:
+    # Either part takes a second or two to load, and an import that is cut short can fail in any way at all.
+    if argv and argv[0] in TEAM_COMMANDS:
+        with interrupts.put_off():
+            import swdev_team.cli
+        return swdev_team.cli.run(argv[0], argv[1:])
 
+    with interrupts.put_off():
+        from . import execute, options
     args = options.parser().parse_args(argv)
     try:
         return args.command(args)
@@ -50,7 +50,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            return _run(argv)
+            return _run(sys.argv[1:] if argv is None else argv)
     except KeyboardInterrupt:
         _complain("Interrupted.")
         return INTERRUPTED

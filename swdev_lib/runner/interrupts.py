@@ -19,3 +19,12 @@ def held_back() -> Iterator[list[int]]:
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)
+
+
+@contextmanager
+def put_off() -> Iterator[None]:
+    """Act on Ctrl-C only when the block has ended."""
+    with held_back() as received:
+        yield
+    if received:
+        raise KeyboardInterrupt

@@ -9,7 +9,7 @@ from pathlib import Path
 from .. import checks
 from ..core.model import BASELINE, MEANINGS, Model
 from ..core.validation import unknown
-from ..files.text import decode, read_bytes
+from ..text_files import decode, read_bytes
 from . import suite
 
 Values = Mapping[str, object]

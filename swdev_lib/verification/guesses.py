@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..core.course import Plottable
+from ..core.plottable import Plottable
 from ..core.simulation import checked_step
 from ..core.validation import Array
 from .collocation import ROUGHLY

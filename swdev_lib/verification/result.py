@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..core.course import Course, Plottable
 from ..core.display import Summarised
+from ..core.plottable import Course, Plottable
 from ..core.validation import Array
 
 if TYPE_CHECKING:

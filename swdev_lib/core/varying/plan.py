@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..course import Course, Plottable
 from ..display import Summarised
 from ..elementwise import Values
 from ..model import State
 from ..path import Kind, Phase
+from ..plottable import Course, Plottable
 from ..solver import ROUNDING
 from ..validation import Array, numbers, representable
 from . import pauses as pausing

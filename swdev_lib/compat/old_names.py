@@ -1,0 +1,48 @@
+"""The table of old names."""
+
+from importlib.util import find_spec
+
+# A package that moved whole. Its modules follow it, unless MODULES says otherwise.
+PACKAGES = {
+    "swdev_lib.calibration": "swdev_team.calibration",
+    "swdev_lib.files": "swdev_team.files",
+    "swdev_lib.report": "swdev_team.report",
+}
+
+# A module that was renamed, or merged into another.
+MODULES = {
+    "swdev_lib.calibration.accounts": "swdev_team.calibration.paper",
+    "swdev_lib.calibration.advice": "swdev_team.report.advice",
+    "swdev_lib.calibration.cells": "swdev_lib.files.cells",
+    "swdev_lib.calibration.dates": "swdev_lib.files.dates",
+    "swdev_lib.calibration.periods": "swdev_team.calibration.log_arrays",
+    "swdev_lib.calibration.reading": "swdev_lib.files.reading",
+    "swdev_lib.calibration.rows": "swdev_lib.files.rows",
+    "swdev_lib.calibration.tables": "swdev_lib.files.tables",
+    "swdev_lib.calibration.text": "swdev_lib.text_files",
+    "swdev_lib.core.course": "swdev_lib.core.plottable",
+    "swdev_lib.files.text": "swdev_lib.text_files",
+    "swdev_lib.plots.backdrop": "swdev_lib.plots.phase_shading",
+    "swdev_lib.plots.project": "swdev_team.report.charts",
+    "swdev_lib.runner.advising": "swdev_team.cli",
+    "swdev_lib.runner.flags": "swdev_team.flags",
+    "swdev_lib.runner.report": "swdev_team.report.page",
+}
+
+# A module that is still there, and the modules that now hold names which it once had.
+FORMER_CONTENTS: dict[str, tuple[str, ...]] = {}
+
+
+def todays_module(name: str) -> str | None:
+    """The module that an old name stands for, if any."""
+    # `from old_package import module` makes Python look under the package's new name.
+    for old, new in PACKAGES.items():
+        if name.startswith(f"{new}."):
+            return MODULES.get(old + name.removeprefix(new))
+    if name in MODULES:
+        return MODULES[name]
+    for old, new in PACKAGES.items():
+        if name == old or name.startswith(f"{old}."):
+            moved = new + name.removeprefix(old)
+            return moved if find_spec(moved) else None
+    return None

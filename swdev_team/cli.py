@@ -1,0 +1,108 @@
+"""The commands that read a team's file: `swdev report` and `swdev log`. They start no kernel."""
+
+import sys
+import warnings
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from pathlib import Path
+
+from swdev_lib import checks
+from swdev_lib.runner import replacing
+
+from . import options
+from .flags import with_flags
+from .report import page, project, schedule, source
+
+
+def _read(args: Namespace) -> source.Source:
+    """Read the file, and say what was read."""
+    found = source.read(
+        args.file,
+        args.as_of,
+        columns=dict(args.column),
+        cumulative=True if args.cumulative == [] else args.cumulative,
+        decimal=args.decimal,
+        newest_first=args.newest_first,
+        encoding=args.encoding,
+        sheet=args.sheet,
+        all_rows=args.all_rows or None,
+        types=dict(args.type),
+        statuses=dict(args.status),
+        project=args.project,
+        date_by_work=args.date_by_work or None,
+        day_first=args.day_first,
+        unit=args.unit,
+    )
+    attrs = source.log_of(found).attrs
+    for line in [*attrs["read"], *(note for note in attrs["notes"] if note not in attrs["warnings"])]:
+        print(with_flags(line))
+    return found
+
+
+def report(args: Namespace) -> int:
+    """Write one page of advice from a log or a tracker's export."""
+    if args.out.suffix.lower() not in (".html", ".htm") or args.out.is_dir():
+        raise ValueError(f"--out must name an .html file, not {args.out}.")
+    numbers = {
+        name: checks.number(name, getattr(args, name), positive=name in ("modules", "effort"))
+        for name in ("modules", "effort", "existing", "routine", "sprint")
+        if getattr(args, name) is not None
+    }
+    prepared = project.prepare(_read(args), deadline=args.deadline, seed=checks.seed(args.seed), **numbers)
+    for caution in schedule.own_warnings(prepared):
+        warnings.warn(caution, stacklevel=1)
+    text = page.page(prepared, args.file.name, with_flags)
+    args.out.parent.mkdir(parents=True, exist_ok=True)
+    replacing.write_text(args.out, text)
+    print(f"Wrote {args.out}")
+    return 0
+
+
+def _refuse_to_lose_work(out: Path, file: Path, has_effort: bool) -> None:
+    """A log whose effort the team has filled in cannot be made again from an export that has none."""
+    if out.exists() and out.samefile(file):
+        raise ValueError(f"--out would replace {file} itself. Choose another name.")
+    if out.is_file() and not has_effort:
+        rows = out.read_text(encoding="utf-8", errors="replace").splitlines()[1:]
+        if any(row.split(",")[2:4] != ["", ""] for row in rows):
+            raise ValueError(f"{out} has effort filled in, which this would erase. Choose another --out.")
+
+
+def log(args: Namespace) -> int:
+    """Write a tracker's export as a weekly log. With no time logged, the effort is yours to fill in."""
+    if args.out.suffix.lower() != ".csv" or args.out.is_dir():
+        raise ValueError(f"--out must name a .csv file, not {args.out}.")
+    table = source.log_of(_read(args))
+    _refuse_to_lose_work(args.out, args.file, has_effort=table["build_effort"].notna().any())
+    if table.attrs["dates"]:
+        table = table.set_axis(table.attrs["dates"]).rename_axis("week")
+    if unit := table.attrs["unit"]:
+        table = table.rename(columns={name: f"{name} ({unit})" for name in ("build_effort", "debug_effort")})
+    text = table.round(4).to_csv(
+        index=table.index.name is not None, float_format="%.10g", lineterminator="\n"
+    )
+    args.out.parent.mkdir(parents=True, exist_ok=True)
+    replacing.write_text(args.out, text)
+    print(f"Wrote {len(table)} rows to {args.out}")
+    return 0
+
+
+COMMANDS = {"report": (report, options.add_report_options), "log": (log, options.add_log_options)}
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"swdev: warning: {with_flags(str(message))}", file=sys.stderr)
+
+
+def run(name: str, argv: Sequence[str]) -> int:
+    """Run one command. Its warnings and errors call the readers' options by their flags."""
+    command, add_options = COMMANDS[name]
+    parser = ArgumentParser(prog=f"swdev {name}", description=command.__doc__)
+    add_options(parser)
+    args = parser.parse_args(argv)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            return command(args)
+    except ValueError as error:
+        raise ValueError(with_flags(str(error))) from error

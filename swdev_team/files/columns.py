@@ -1,0 +1,98 @@
+"""Which of a file's columns serve, and which others deserve a word."""
+
+import difflib
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+from swdev_lib.core.validation import unknown
+
+from .cells import mostly_numbers
+from .finding import Wanted, read_table
+from .headers import Aliases, has_word, is_about, means_otherwise
+from .tables import MOST_LISTED, Table, key, quoted
+
+# How alike, from 0 to 1, a header must be to count as misspelled. One wrong letter is a quarter of "risk".
+_NEARLY = 0.85
+_NEARLY_RISK = 0.75
+
+
+def open_table(
+    path: str | Path, known: Aliases, declared: Mapping[str, str], encoding: str | None, sheet: str | None
+) -> Table:
+    """The file's table. A column that is declared must be there."""
+    aliases = dict(known)
+    for name, header in declared.items():
+        if name not in known:
+            raise unknown("key of `columns`", name, known)
+        aliases[name] = [header]
+    wanted = Wanted(aliases=aliases, declared=declared, is_log="errors_found" in known)
+    table = read_table(Path(path), wanted, encoding, sheet)
+    if len(set(table.found.values())) < len(table.found):
+        raise ValueError(
+            f"{table.name}: one column would serve for two of {', '.join(table.found)}. Check `columns`."
+        )
+    for name, header in declared.items():
+        if name not in table.found:
+            raise ValueError(f"{table.name}: {unknown('column', header, table.header)}")
+    return table
+
+
+def refuse_misspellings(table: Table, names: Collection[str]) -> None:
+    """A column that is nearly spelled right must be there."""
+    spare = {key(table.header[i]): table.header[i] for i in table.spare_columns()}
+    for name in names:
+        cutoff = _NEARLY_RISK if name == "risk" else _NEARLY
+        near = difflib.get_close_matches(key(name), spare, n=1, cutoff=cutoff)
+        if near and name not in table.found:
+            raise ValueError(
+                f"{table.name} has no column {name}. Is it {spare[near[0]]!r}? "
+                "Rename that, or declare it with `columns`."
+            )
+
+
+def require(table: Table, name: str) -> None:
+    """Raise an error if the table lacks this column."""
+    if name not in table.found:
+        raise ValueError(
+            f"{table.name} has no column {name}, only {table.header[:MOST_LISTED]}. "
+            "Declare it with `columns`."
+        )
+
+
+def _rivals(table: Table, name: str) -> list[str]:
+    """The unused headers that could have been meant instead of the one that serves."""
+    header = table.header_of(name)
+    unmistakable = key(header) == key(name) or has_word(header, "found")
+    rivals = []
+    for column in table.spare_columns():
+        other = table.header[column]
+        if not is_about(name, other) or not mostly_numbers(table, column):
+            continue
+        is_derived = has_word(other, "cum|cumulative|running|%|average|avg")
+        if not is_derived and not (unmistakable and means_otherwise(name, other)):
+            rivals.append(other)
+    return rivals
+
+
+def question_choices(table: Table, declared: Collection[str]) -> None:
+    """Warn wherever a column was chosen from several, or its header suggests something else."""
+    for name in table.found:
+        if name in declared:
+            continue
+        header = table.header_of(name)
+        if rivals := _rivals(table, name):
+            others = ", ".join(map(quoted, rivals[:MOST_LISTED]))
+            table.doubt(f"{header!r} was read as {name}, and not {others}. Choose with `columns`.")
+        elif means_otherwise(name, header):
+            table.doubt(
+                f"{header!r} was read as {name}, but its header suggests something else. "
+                "Confirm it, or choose another, with `columns`."
+            )
+
+
+def note_unused(table: Table, used: Collection[int | None] = ()) -> None:
+    """List the columns that serve for nothing."""
+    headers = [quoted(table.header[i]) for i in table.spare_columns() if table.header[i] and i not in used]
+    if headers:
+        more = f" and {len(headers) - MOST_LISTED} more" if len(headers) > MOST_LISTED else ""
+        table.notes.append(f"These columns are not used: {', '.join(headers[:MOST_LISTED])}{more}.")

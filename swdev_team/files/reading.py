@@ -1,0 +1,345 @@
+"""Logs and backlogs from files."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from swdev_lib.core.validation import Array
+
+from . import backlogs, cells, periods, plans, records, rows, running, units
+from .columns import note_unused, open_table, question_choices, refuse_misspellings, require
+from .dates import Stamp
+from .shapes import IsTrackerExport
+from .tables import Table, about_rows, key, quoted
+
+__all__ = ["BACKLOG", "LOG", "IsTrackerExport", "LogWarning", "read_backlog", "read_log"]
+
+LOG = {
+    "modules_built": ["modules_built", "modules"],
+    "build_effort": ["build_effort", "building_effort", "build_hours"],
+    "debug_effort": ["debug_effort", "debugging_effort", "debug_hours"],
+    "errors_found": [
+        "errors_found",
+        "defects_found",
+        "bugs_found",
+        "errors",
+        "defects",
+        "bugs",
+        "faults",
+        "failures",
+        "FC",
+        "CFC",
+    ],
+}
+BACKLOG = {
+    "size": ["size", "story_points", "points", "estimate"],
+    "name": ["name", "item", "title", "task", "summary", "story", "feature"],
+    "risk": ["risk", "risk_factor"],
+    "build_time": ["build_time", "build_effort", "build_hours"],
+}
+
+_OPEN = {"modules_open": ["modules_open", "open_modules"]}
+_IF_ABSENT = {"modules_built": 0, "build_effort": 0, "debug_effort": 1}  # a record of debugging alone
+_EFFORTS = ("build_effort", "debug_effort")
+
+
+class LogWarning(UserWarning):
+    """A file was read, but something in it deserves a second look."""
+
+
+def _require_rows(table: Table) -> None:
+    if not table.rows:
+        raise ValueError(f"{table.name} has a header, but no rows of numbers.")
+
+
+def _source(table: Table) -> str:
+    """A sentence on the file, the sheet, and which header served for what."""
+    sheet = f", sheet {table.sheet!r}" if table.sheet else ""
+    uses = []
+    for name in table.found:
+        header = table.header_of(name)
+        uses.append(name if header == name else f"{quoted(header)} as {name}")
+    return f"Read {table.name}{sheet}, with the columns {', '.join(uses)}."
+
+
+def _extent(table: Table, period: int | None, stamps: list[Stamp], ends: bool) -> str:
+    """A sentence on the periods, from first to last."""
+    count = f"{len(table.rows)} periods" if len(table.rows) > 1 else "1 period"
+    first, last = table.rows[0], table.rows[-1]
+    if period is None:
+        return f"It has {count}, from row {first.number} to row {last.number}."
+    start, end = quoted(first.cells[period]), quoted(last.cells[period])
+    if stamps and all(stamp.is_full_date for stamp in stamps):
+        start, end = str(stamps[0].day), str(stamps[-1].day)
+    extent = f"It has {count} by {quoted(table.header[period])}, from {start} to {end}."
+    if ends:
+        return f"{extent} Each date is taken as the last day of its period."
+    return extent
+
+
+def _amount(values: Array) -> str:
+    return f"{sum(values.tolist()):,.10g}"  # Python's floats overflow without a warning
+
+
+def _totals(table: Table, values: Mapping[str, Array], unit: str) -> str:
+    """A sentence on the sums of the columns that the file has."""
+    effort = unit or "units of effort"
+    nouns = {
+        "modules_built": "modules built",
+        "build_effort": f"{effort} on building",
+        "debug_effort": f"{effort} on debugging",
+        "errors_found": "errors found",
+    }
+    sums = [f"{_amount(values[name])} {nouns[name]}" for name in LOG if name in table.found]
+    return f"In all: {', '.join(sums)}."
+
+
+def _finish(table: Table, columns: Mapping[str, object], **attrs: object) -> pd.DataFrame:
+    """The columns as a DataFrame that carries the notes."""
+    frame = pd.DataFrame(columns)
+    frame.attrs = {"warnings": table.doubts, "notes": table.doubts + table.notes, **attrs}
+    return frame
+
+
+def _warn(frame: pd.DataFrame) -> None:
+    for doubt in frame.attrs["warnings"]:
+        warnings.warn(doubt, LogWarning, stacklevel=3)
+
+
+def _fill_absent(table: Table, values: dict[str, Array]) -> None:
+    """Add the columns that the log lacks. If it lacks only one, that is more likely a slip."""
+    absent = [name for name in LOG if name not in values]
+    for name in absent:
+        values[name] = np.full(len(table.rows), float(_IF_ABSENT[name]))
+        note = f"There is no column {name}, so it is {_IF_ABSENT[name]} in every period."
+        if len(absent) == 1:
+            table.doubts.append(f"{note} If it has another header, declare it with `columns`.")
+        else:
+            table.notes.append(note)
+
+
+def _open_modules(table: Table, decimal: str | None) -> dict[str, Array]:
+    """The column modules_open, if it is there and sound. The log is of use without it."""
+    if "modules_open" not in table.found:
+        return {}
+    try:
+        rows.fill_zeros(table, ["modules_open"])
+        values = cells.parse_numbers(table, ["modules_open"], decimal)
+        cells.refuse(table, "modules_open", values["modules_open"] < 0, "is negative")
+    except ValueError as error:
+        table.doubts.append(f"{error} The column was left out.")
+        del table.found["modules_open"]
+        return {}
+    return values
+
+
+def _keep_facts(table: Table, period: int | None, newest_first: bool | None, all_rows: bool) -> None:
+    """Leave the rows that record what happened, oldest first."""
+    numbers = [table.found[name] for name in LOG if name in table.found]
+    if not all_rows:
+        plans.drop_marked(table, period)
+        plans.drop_remainders(table, period)
+    rows.keep_data(table, numbers, period, items=False)
+    _require_rows(table)
+    periods.put_in_order(table, period, newest_first)
+    if all_rows:
+        return
+    if days := periods.start_days(periods.settled(table, period)):
+        plans.drop_future(table, days)
+    else:
+        plans.question_copies(table, numbers)
+    if hidden := [row for row in table.rows if row.number in table.hidden]:
+        table.doubt(
+            f"{about_rows(hidden, 'is', 'are')} hidden in the sheet, but counted. "
+            "Delete any that should not be."
+        )
+
+
+def _failure_log(table: Table, decimal: str | None, newest_first: bool | None) -> pd.DataFrame:
+    """A row per failure, as a log whose every period ends in one."""
+    converted = units.read_durations(table, list(table.found)[-1:])
+    rows.keep_data(table, list(table.found.values()), None, items=False)
+    _require_rows(table)
+    note_unused(table)
+    between = records.times_between_failures(table, decimal, newest_first)
+    timed = dict.fromkeys(converted, between)
+    unit = units.common_unit(table, timed, converted)
+    values = {"debug_effort": between, "errors_found": np.ones(len(between))}
+    _fill_absent(table, values)
+    read = [
+        _source(table),
+        f"It has the times between failures: {len(between)} periods, each of which ends in one failure.",
+        f"In all: {_amount(between)} {unit or 'units of time'}, and {len(between)} errors found.",
+    ]
+    return _finish(
+        table,
+        {name: values[name] for name in LOG},
+        read=read,
+        dates=None,
+        dates_are_ends=False,
+        unit=unit,
+        failure_times=True,
+    )
+
+
+def _period_log(
+    table: Table,
+    declared: Mapping[str, str],
+    cumulative: bool | str | Sequence[str] | None,
+    decimal: str | None,
+    newest_first: bool | None,
+    all_rows: bool,
+) -> pd.DataFrame:
+    """A row per period, as a log."""
+    refuse_misspellings(table, LOG)
+    require(table, "errors_found")
+    period = periods.period_column(table)
+    time_so_far = "debug_effort" not in table.found and records.adopt_time(table, period, declared)
+    if "modules_built" in table.found or "build_effort" in table.found:
+        require(table, "debug_effort")
+    question_choices(table, declared)
+    present = [name for name in LOG if name in table.found]
+    totals = running.declared(table, present, cumulative)
+    if key(table.header_of("errors_found")) == "cfc" and "errors_found" not in declared:
+        totals.append("errors_found")
+    clock = ["debug_effort"] if time_so_far else []
+
+    converted = units.read_durations(table, [name for name in _EFFORTS if name in present])
+    if time_so_far and period is None and newest_first is None:
+        newest_first = records.runs_backwards(table)
+    _keep_facts(table, period, newest_first, all_rows)
+    note_unused(table, [period])
+    rows.fill_zeros(table, [name for name in present if name not in clock])
+    values = cells.parse_numbers(table, present, decimal, counts="errors_found")
+    for name in present:
+        cells.refuse(table, name, values[name] < 0, "is negative")
+    unit = units.common_unit(table, values, converted)
+
+    if cumulative is not False:
+        running.question(table, {name: values[name] for name in present if name not in totals + clock})
+    for name in present:
+        if name in totals and name not in clock:
+            values[name] = running.per_period(table, name, values[name])
+    if time_so_far:
+        values["debug_effort"] = records.lengths(table, values["debug_effort"], values["errors_found"])
+    records.check_running_count(table, values["errors_found"])
+    if period is not None and "debug_effort" not in present:
+        periods.question_gaps(table, period)
+    _fill_absent(table, values)
+    if "build_effort" in present:
+        running.question_opening_balance(table, values["modules_built"], values["build_effort"])
+
+    log = {name: values[name] for name in LOG} | _open_modules(table, decimal)
+    stamps = periods.settled(table, period)
+    dates = [str(day) for day in periods.start_days(stamps)] or None
+    ends = period is not None and periods.dates_are_ends(table.header[period], stamps)
+    read = [_source(table), _extent(table, period, stamps, ends), _totals(table, values, unit)]
+    return _finish(table, log, read=read, dates=dates, dates_are_ends=ends, unit=unit)
+
+
+def read_log(
+    path: str | Path,
+    *,
+    columns: Mapping[str, str] | None = None,
+    cumulative: bool | str | Sequence[str] | None = None,
+    decimal: str | None = None,
+    newest_first: bool | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    all_rows: bool = False,
+) -> pd.DataFrame:
+    """Read a log with a row per period from text or a workbook. docs/files.md gives the rules in full.
+
+    Parameters
+    ----------
+    columns
+        Your headers for ours, such as {"errors_found": "Tickets"}.
+    cumulative
+        The columns that hold running totals, True for all or False for none.
+    decimal, newest_first, encoding, sheet
+        Needed only where the file is ambiguous. The error says so.
+    all_rows
+        Keep the rows that look like plans.
+
+    Returns
+    -------
+    DataFrame
+        modules_built, build_effort, debug_effort and errors_found, oldest first, and modules_open if the file
+        has it. In `.attrs`, "read" says what was read, "notes" what was left out or assumed, and "warnings"
+        those notes that raised a LogWarning. "dates" has each row's ISO date, or is None. "dates_are_ends"
+        says whether those are the last days of their periods. "unit" is the effort's, or empty.
+
+    Raises
+    ------
+    IsTrackerExport
+        If the file has a row per issue.
+    """
+    declared = dict(columns or {})
+    table = open_table(path, LOG | _OPEN | records.FAILURE_TIMES, declared, encoding, sheet)
+    if records.lists_failures(table, declared):
+        log = _failure_log(table, decimal, newest_first)
+    else:
+        log = _period_log(table, declared, cumulative, decimal, newest_first, all_rows)
+    _warn(log)
+    return log
+
+
+def read_backlog(
+    path: str | Path,
+    *,
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    all_rows: bool = False,
+) -> pd.DataFrame:
+    """Read a backlog for `solve_backlog`: size, and optionally name, risk and build_time, in build order.
+
+    The options are those of `read_log`. `all_rows` keeps hidden rows, epics, an outline's parents
+    and what is done. An empty risk is 1.
+    """
+    declared = dict(columns or {})
+    table = open_table(path, BACKLOG, declared, encoding, sheet)
+    refuse_misspellings(table, BACKLOG)
+    require(table, "size")
+    question_choices(table, declared)
+    note_unused(table)
+    numeric = [name for name in BACKLOG if name in table.found and name != "name"]
+    converted = units.read_durations(table, [name for name in numeric if name == "build_time"])
+    backlogs.tidy_sizes(table)
+    summed = [table.found[name] for name in numeric if name != "risk"]
+    rows.keep_data(table, summed, table.found.get("name"), items=True)
+    if not all_rows:
+        backlogs.drop_other_than_work(table)
+    backlogs.drop_without_size(table)
+    _require_rows(table)
+    if "risk" in table.found and (
+        unrated := [row for row in table.rows if row.cells[table.found["risk"]] == ""]
+    ):
+        table.notes.append(f"{about_rows(unrated, 'has', 'have')} no risk, so it is 1.")
+        for row in unrated:
+            row.cells[table.found["risk"]] = 1
+
+    values = cells.parse_numbers(table, numeric, decimal)
+    for name, column in values.items():
+        if name == "risk":
+            cells.refuse(table, name, column < 0, "is negative")
+        else:
+            cells.refuse(table, name, column <= 0, "is not positive")
+    units.common_unit(table, values, converted)
+    items: dict[str, object] = dict(values)
+    if "name" in table.found:
+        names = [str(cell) for cell in table.column("name")]
+        items = {"name": names, **values}
+        if table.guessed_encoding and not all(name.isascii() for name in names):
+            table.doubts.append(
+                f"{table.name} is not UTF-8, and was read as Windows-1252. If the names look wrong, "
+                "give `encoding`."
+            )
+    extent = f"Items: {len(table.rows)}, with a total size of {_amount(values['size'])}."
+    backlog = _finish(table, items, read=[_source(table), extent])
+    _warn(backlog)
+    return backlog

@@ -1,0 +1,148 @@
+"""Records of debugging alone, and where their time is. SFRAT's layouts are T, FC, CFC and FN, IF, FT."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from swdev_lib.core.validation import Array
+
+from .cells import mostly_numbers, parse_numbers, readings, refuse
+from .headers import EFFORT_WORDS, has_word, means_otherwise
+from .tables import Table, key
+
+FAILURE_TIMES = {
+    "time_between": ["IF", "time between failures", "interfailure time", "interfailure times", "TBF"],
+    "time_of_failure": ["FT", "failure time", "failure times", "time of failure"],
+}
+_TIME_SO_FAR = ("t", "time", "elapsed", "elapsedtime")
+_AGREEMENT = 1e-3  # relative; both columns are rounded
+
+
+def lists_failures(table: Table, declared: Collection[str]) -> bool:
+    """Whether there is a row per failure. If not, the columns that suggested it are set aside."""
+    if (
+        "errors_found" in table.found
+        and "errors_found" not in declared
+        and table.found.keys() & FAILURE_TIMES
+    ):
+        counts = [readings(cell).get(".") for cell in table.column("errors_found")]
+        if counts == list(range(1, len(counts) + 1)):  # the failures' serial numbers
+            del table.found["errors_found"]
+    times = {name: table.found.pop(name) for name in FAILURE_TIMES if name in table.found}
+    if times and "errors_found" not in table.found:
+        table.found = times
+        return True
+    return False
+
+
+def times_between_failures(table: Table, decimal: str | None, newest_first: bool | None) -> Array:
+    """The time before each failure, from either column. If there are both, they should agree."""
+    if newest_first:
+        table.rows.reverse()
+    values = parse_numbers(table, list(table.found), decimal)
+    for name, column in values.items():
+        refuse(table, name, column < 0, "is negative")
+    if "time_of_failure" not in values:
+        return values["time_between"]
+    times = values["time_of_failure"]
+    if newest_first is None and times[0] > times[-1]:
+        table.notes.append("The rows run newest first, and were reversed.")
+        return times_between_failures(table, decimal, newest_first=True)
+    between = np.diff(times, prepend=0)
+    refuse(table, "time_of_failure", between < 0, "is earlier than the failure before it")
+    if "time_between" in values and not np.allclose(
+        values["time_between"], between, atol=_AGREEMENT * times[-1]
+    ):
+        used = table.header_of("time_of_failure")
+        table.doubt(
+            f"{table.header_of('time_between')!r} does not add up to {used!r}, which was used. Check both."
+        )
+    return between
+
+
+def adopt_time(table: Table, period: int | None, declared: Collection[str]) -> bool:
+    """Take a record's column of time or effort as its debug_effort. Returns whether it is time so far."""
+    building = {"modules_built", "build_effort"} & table.found.keys()
+    if len(building) == 1 and building <= table.reworded and not building & set(declared):
+        del table.found[building.pop()]  # a column such as "Tasks" does not make it a log of building
+    if building:
+        return False
+    times = []
+    for column in table.spare_columns():
+        header = table.header[column]
+        is_time = key(header) in _TIME_SO_FAR or has_word(header, EFFORT_WORDS)
+        if is_time and column != period and mostly_numbers(table, column):
+            times.append(column)
+    if not times:
+        return False
+    headers = [table.header[column] for column in times]
+    is_sfrat = [key(header) == "t" for header in headers]
+    plain = key(headers[0]) in _TIME_SO_FAR or not has_word(headers[0], f"(?!({EFFORT_WORDS})$).*")
+    if any(is_sfrat):
+        table.found["debug_effort"] = times.pop(is_sfrat.index(True))
+    elif len(times) == 1 and plain and not means_otherwise("debug_effort", headers[0]):
+        table.found["debug_effort"] = times.pop()
+        table.doubt(
+            f"{headers[0]!r} was read as debug_effort. Confirm it, or choose another, with `columns`."
+        )
+    if times:
+        table.doubt(
+            f"{[table.header[column] for column in times]} may be the effort on debugging, "
+            "but was passed over. "
+            "If it is, declare it as debug_effort with `columns`."
+        )
+    return "debug_effort" in table.found and key(table.header_of("debug_effort")) in _TIME_SO_FAR
+
+
+def runs_backwards(table: Table) -> bool | None:
+    """True if the time so far falls throughout, so that the rows run newest first."""
+    times = [min(values.values()) for values in map(readings, table.column("debug_effort")) if values]
+    if len(times) < 2 or any(np.diff(times) >= 0):
+        return None
+    table.notes.append(
+        f"The rows run newest first by {table.header_of('debug_effort')!r}, and were reversed."
+    )
+    return True
+
+
+def lengths(table: Table, times: Array, errors: Array) -> Array:
+    """The periods' lengths, from the time so far at the end of each."""
+    header = table.header_of("debug_effort")
+    steps = np.diff(times, prepend=0)
+    if (steps < 0).any():
+        table.doubt(
+            f"{header!r} should be the time so far, but it falls, so it was read as each period's length. "
+            "Check the order of the rows, or confirm it as debug_effort with `columns`."
+        )
+        return times
+    table.notes.append(f"{header!r} is the time so far, and its steps are the debug_effort.")
+    is_origin = times[0] == 0 and errors[0] == 0
+    if (
+        len(steps) > 2
+        and np.allclose(steps[1:], steps[1])
+        and not np.isclose(steps[0], steps[1])
+        and not is_origin
+    ):
+        steps[0] = steps[1]
+        table.doubt(
+            f"{header!r} starts at {times[0]:g} and rises by {steps[1]:g}, "
+            "so the first period was taken to be as "
+            "long as the others. If it ran from 0, declare the column with `columns` and `cumulative`."
+        )
+    return steps
+
+
+def check_running_count(table: Table, errors: Array) -> None:
+    """Warn if SFRAT's CFC is there beside the counts, and is not their running total."""
+    for column in table.spare_columns():
+        if key(table.header[column]) != "cfc":
+            continue
+        for row, total in zip(table.rows, np.cumsum(errors), strict=True):
+            stated = readings(row.cells[column]).values()
+            if stated and total not in stated:
+                table.doubt(
+                    f"{table.header[column]!r} is not the running total of "
+                    f"{table.header_of('errors_found')!r}, "
+                    f"which was used, from row {row.number} on. Check both."
+                )
+                return

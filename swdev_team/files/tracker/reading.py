@@ -1,0 +1,181 @@
+"""`read_tracker`, and the `Tracker` that it returns."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+from swdev_lib.core.display import Summarised
+from swdev_lib.core.validation import unknown
+
+from ..reading import LogWarning
+from . import doubts, export, issues, kinds, weeks
+from .export import Export
+from .issues import Issues
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tracker(Summarised):
+    """A project as its tracker shows it at the end of the day `as_of`.
+
+    Attributes
+    ----------
+    log
+        As from `read_log`, with a row for every week from Monday to Sunday. Effort is in hours, and is NaN
+        throughout if no time is logged. `log.attrs` has the weeks' "dates", the "notes" and the "warnings".
+    open, built
+        The building items that are not finished, and those that are: name, estimate, spent and key.
+        Times are in hours, and a missing estimate is NaN.
+    types
+        Each type of issue, what it was taken as, and how many there are.
+    """
+
+    log: pd.DataFrame
+    open: pd.DataFrame
+    built: pd.DataFrame
+    types: pd.DataFrame
+    as_of: date
+
+    @property
+    def modules(self) -> int:
+        """The modules built, and those still open."""
+        return len(self.built) + len(self.open)
+
+    def summary(self) -> tuple[str, dict[str, str]]:
+        rows = {"modules": f"{len(self.built):,} built and {len(self.open):,} open"}
+        for taken_as, types in self.types.groupby("taken_as", sort=False):
+            rows[f"taken as {taken_as}"] = ", ".join(types["type"] + " (" + types["issues"].astype(str) + ")")
+        for number, note in enumerate(self.log.attrs["notes"], 1):
+            rows[f"note {number}"] = note
+        return self.log.attrs["read"][0], rows
+
+
+def _as_day(as_of: str | date) -> int:
+    if isinstance(as_of, date):
+        return as_of.toordinal()
+    try:
+        return date.fromisoformat(str(as_of)).toordinal()
+    except ValueError:
+        raise ValueError(f"`as_of` must be a date such as 2026-03-01, not {as_of!r}.") from None
+
+
+def _usable(found: Issues, project: str | None, name: str) -> tuple[Issues, list[str]]:
+    """The issues of the chosen project, once each, that have a date. Also what was left out."""
+    table, left_out = found.table, []
+    chosen = pd.Series(True, index=table.index)
+    if project is not None:
+        chosen = table["project"] == project
+        if not chosen.any():
+            raise unknown("`project`", project, table["project"].unique()[:40])
+    repeated = chosen & (table["key"] != "") & table.duplicated(["project", "key"], keep="last")
+    if repeated.any():
+        left_out.append(f"{repeated.sum():,} rows repeat an issue's key. Only the last row of each is used.")
+    dateless = chosen & table["created"].isna()
+    if dateless.any():
+        rows = ", ".join(table["row"][dateless].head(doubts.MOST_LISTED).astype(str))
+        left_out.append(f"Rows with no date at all were left out: {dateless.sum():,}, starting with {rows}.")
+    chosen &= ~repeated & ~dateless
+    if not chosen.any():
+        raise ValueError(f"{name} has no issue with a date. Check `columns`.")
+    return found.only(chosen), left_out
+
+
+def _dated_by_work(found: Issues) -> Issues:
+    """Each closed issue as closed at the last work on it or its sub-tasks, if that came earlier."""
+    table = found.table.copy()
+    last_work = table.groupby("owner")["last_work"].transform("max")
+    table["closed"] = table["closed"].mask(last_work < table["closed"], last_work)
+    return Issues(table, found.work)
+
+
+def _what_was_read(source: Export, found: Issues, log: pd.DataFrame, today: date) -> list[str]:
+    sheet = f", sheet {source.sheet!r}" if source.sheet else ""
+    totals = log.sum()
+    hours = f"{totals['build_effort']:,.0f} hours of building and {totals['debug_effort']:,.0f} of debugging"
+    if log["build_effort"].isna().all():
+        hours = "no time logged"
+    columns = ", ".join(f"{header!r} as {name}" for name, header in source.headers.items())
+    types = found.table[found.table["owner"] == found.table.index].groupby("kind")["type"]
+    taken = [f"{doubts.tally(names)} as {kinds.KINDS[str(kind)]}" for kind, names in types]
+    if parts := (found.table["owner"] != found.table.index).sum():
+        taken.append(f"{parts:,} sub-tasks as part of their parents")
+    return [
+        f"{source.name}{sheet}: {len(found.table):,} issues, "
+        f"in {len(log):,} weeks from {log.attrs['dates'][0]} "
+        f"to {today}.",
+        f"In all: {totals['modules_built']:,.0f} modules built, "
+        f"{totals['errors_found']:,.0f} errors found, {hours}.",
+        f"Types: {'; '.join(taken)}.",
+        f"Columns: {columns}.",
+    ]
+
+
+def read_tracker(
+    path: str | Path,
+    as_of: str | date | None = None,
+    *,
+    columns: Mapping[str, str] | None = None,
+    types: Mapping[str, str] | None = None,
+    statuses: Mapping[str, str] | None = None,
+    project: str | None = None,
+    date_by_work: bool = False,
+    day_first: bool | None = None,
+    unit: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Tracker:
+    """Read a tracker's export, with a row for each issue. docs/trackers.md has the rules.
+
+    Parameters
+    ----------
+    as_of
+        Show the project as it stood at the end of this day. By default that is the last date in the file.
+    columns
+        Your headers for ours, such as {"type": "Category", "resolved": "Finished"}.
+    types
+        What a type is: "module", "error", "debugging", "building" (its time only) or "ignore".
+        "*" stands for all those that would be modules only for want of another kind.
+    statuses
+        What a status or a resolution means: "open", "done" or "dropped".
+    project
+        The one to read, if the file holds several.
+    date_by_work
+        Take each issue as finished at its last work entry, for a team that closes issues long afterwards.
+    day_first, unit, decimal, encoding, sheet
+        Needed only where the file is ambiguous. The error says so.
+    """
+    source = export.read(Path(path), dict(columns or {}), encoding, sheet)
+    options = issues.Options(dict(types or {}), dict(statuses or {}), day_first, unit, decimal)
+    found, left_out = _usable(issues.build(source, options), project, source.name)
+    if date_by_work:
+        found = _dated_by_work(found)
+    today = found.last_day if as_of is None else _as_day(as_of)
+    first_day = date.fromordinal(int(found.table["created"].min()))
+    if today < first_day.toordinal():
+        raise ValueError(f"`as_of` is {as_of}, but the first issue in {source.name} is from {first_day}.")
+    notes = []
+    if today < found.last_day and found.table["unentered"].any():
+        notes.append("Issues that were open on that day have only their dated work: their totals came later.")
+    found = issues.as_of(found, today)
+
+    effort = weeks.spells(found, today)
+    log = weeks.log(found, effort, today, source.name)
+    cautions = [
+        f"{source.name}: {text}" for text in [*left_out, *doubts.warnings(source, found, effort, log, today)]
+    ]
+    for caution in cautions:
+        warnings.warn(caution, LogWarning, stacklevel=2)
+    log.attrs["read"] = _what_was_read(source, found, log, date.fromordinal(today))
+    log.attrs["warnings"] = cautions
+    log.attrs["notes"] = [*cautions, *notes, *doubts.notes(source, found, unit)]
+    return Tracker(
+        log=log,
+        open=weeks.items(found, effort, finished=False),
+        built=weeks.items(found, effort, finished=True),
+        types=doubts.how_types_were_taken(found),
+        as_of=date.fromordinal(today),
+    )

@@ -1,0 +1,108 @@
+"""The sheets of an xlsx, xls or ods workbook, as rows of cells."""
+
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime, time, timedelta
+from itertools import zip_longest
+from pathlib import Path
+from xml.etree.ElementTree import ParseError
+
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
+
+from swdev_lib.core.validation import unknown
+
+from . import markup
+
+MAX_UNPACKED_BYTES = 1_000_000_000  # 50,000 issues with 300 columns take up to 800 MB
+_MAX_CELLS = 50_000_000  # calamine holds the whole rectangle in memory, at 32 bytes a cell
+_OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
+_ZIP_SIGNATURE = b"PK\x03\x04"  # xlsx and ods are zip archives
+_DAY_ZERO = datetime(1899, 12, 31)  # Excel shows 80 hours, in the format h:mm, as 3 January 1900
+_LEAP_DAY = datetime(1900, 3, 1)  # Excel counts a 29 February before this, which never was
+_LAST_YEAR_OF_DURATIONS = 1902
+_EXACT_INTEGERS = 2**53
+_DAMAGE = (
+    CalamineError,
+    zipfile.BadZipFile,
+    zlib.error,
+    ParseError,
+    KeyError,
+    EOFError,
+    RuntimeError,
+    OSError,
+)
+
+Cell = str | int | float | date | time | timedelta
+"""Text, or a workbook's number, date or duration. An empty cell is empty text."""
+
+
+def is_workbook(first_bytes: bytes) -> bool:
+    """Whether a file that starts so is a workbook, whatever its name."""
+    return first_bytes.startswith((_ZIP_SIGNATURE, _OLD_EXCEL_SIGNATURE))
+
+
+@contextmanager
+def _naming_damage(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except _DAMAGE as error:
+        raise ValueError(
+            f"{path.name} is damaged, too old or password-protected, or is not a workbook ({error}). "
+            "Save it again as xlsx or CSV."
+        ) from None
+
+
+def _plain(cell: Cell) -> Cell:
+    """A whole number as an integer, and a duration that is formatted as a date as a duration."""
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < _EXACT_INTEGERS:
+        return int(cell)
+    if isinstance(cell, date) and cell.year <= _LAST_YEAR_OF_DURATIONS:
+        moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+        if moment >= _LEAP_DAY:
+            moment += timedelta(days=1)
+        return moment - _DAY_ZERO
+    return cell
+
+
+def _rows(path: Path, book: CalamineWorkbook, title: str) -> Iterator[tuple[int, list[Cell]]]:
+    with _naming_damage(path):
+        marks = markup.marks(path, title)
+        if marks.area > _MAX_CELLS:
+            raise ValueError(
+                f"{path.name}, sheet {title!r} spans more than the limit of {_MAX_CELLS:,} cells. "
+                "Delete any stray cell far from the table."
+            )
+        page = book.get_sheet_by_name(title)
+    filled = page.iter_rows() if page.start else []
+    margin: list[Cell] = (
+        [""] * page.start[1] if page.start else []
+    )  # calamine skips empty columns at the left
+    to_last_fault = range(max(marks.faults, default=0))  # it also ends at the last row that has a value
+    for number, (values, _) in enumerate(zip_longest(filled, to_last_fault), 1):
+        cells = margin + [_plain(value) for value in values or []]
+        for column, text in marks.faults.get(number, {}).items():
+            cells += [""] * (column + 1 - len(cells))
+            cells[column] = text
+        yield number, cells
+
+
+def sheets(path: str | Path, sheet: str | None = None) -> dict[str, Iterator[tuple[int, list[Cell]]]]:
+    """The numbered rows of the chosen sheet, or of every sheet, by title. A sheet is read when first used.
+
+    A formula that failed gives its error, such as "#REF!", and one without a value `markup.UNCALCULATED`.
+    """
+    path = Path(path)
+    with path.open("rb") as file, _naming_damage(path):
+        if markup.unpacked_bytes(path) > MAX_UNPACKED_BYTES:
+            raise ValueError(
+                f"{path.name} unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB."
+            )
+        book = CalamineWorkbook.from_filelike(file)  # by content, since the name may be wrong
+    titles = [page.name for page in book.sheets_metadata if page.typ == SheetTypeEnum.WorkSheet]
+    if sheet is not None:
+        if sheet not in titles:
+            raise unknown("sheet", sheet, titles)
+        titles = [sheet]
+    return {title: _rows(path, book, title) for title in titles}

@@ -1,0 +1,117 @@
+"""The advice as one page that needs nothing else, and as a notebook's outputs."""
+
+import base64
+import io
+from collections.abc import Callable, Sequence
+from html import escape
+
+from IPython.display import display
+
+from swdev_lib.plots import Figures, render
+from swdev_lib.plots.chart import Chart
+
+from . import quality, schedule
+from .blocks import Block, Picture, Section
+from .project import Project
+
+WIDE, NARROW = render.Size(7.0, 3.0), render.Size(3.7, 2.9)  # inches: for a laptop or paper, and for a phone
+DPI = 170
+PAGE = """<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+      content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<link rel="icon" href="data:,">
+<title>{title}</title>
+<style>
+body {{ font: 16px/1.45 system-ui, sans-serif; color: #1a1a1a; background: white; max-width: 50rem;
+        margin: 1rem auto; padding: 0 0.9rem; overflow-wrap: break-word; }}
+h1 {{ font-size: 1.35rem; margin: 0; }}
+h2, summary.part {{ font-size: 1.15rem; font-weight: bold; margin: 1.6rem 0 0.4rem; }}
+p {{ margin: 0.5rem 0; }}
+header {{ font-size: 0.85rem; color: #444; margin-bottom: 0.6rem; }}
+header h1 {{ color: #1a1a1a; }}
+header p {{ margin: 0.3rem 0; }}
+.warning {{ border-left: 4px solid #d55e00; padding-left: 0.5rem; color: #1a1a1a; }}
+.answers {{ background: #eef5fa; border-left: 4px solid #0072b2; padding: 0.1rem 0.7rem; }}
+figure {{ margin: 0.5rem 0; }}
+figcaption {{ font-size: 0.85rem; color: #444; }}
+img {{ width: 100%; }}
+table {{ border-collapse: collapse; font-size: 0.9rem; margin: 0.7rem 0; width: 100%; }}
+th, td {{ border-bottom: 1px solid #ddd; padding: 0.25rem 0.4rem; text-align: right; vertical-align: top; }}
+th:first-child {{ text-align: left; font-weight: normal; padding-left: 0; }}
+summary {{ cursor: pointer; }}
+@media (max-width: 540px) {{ body {{ font-size: 15px; line-height: 1.35; }} h1 {{ font-size: 1.05rem; }}
+                             header {{ font-size: 0.78rem; }} table {{ font-size: 0.82rem; }} }}
+@media print {{ body {{ font-size: 10.5pt; margin: 0; }} figure, table, .answers {{ break-inside: avoid; }}
+                h2, summary {{ break-after: avoid; }} ::details-content {{ content-visibility: visible; }} }}
+</style>
+<header><h1>{title}</h1>{read}</header>
+<main>
+<div class="answers">{answers}</div>
+{body}
+</main>
+</html>
+"""
+
+
+def _png(charts: Sequence[Chart], size: render.Size, columns: int) -> str:
+    file = io.BytesIO()
+    with render.style():
+        render.to_figure(charts, columns, size).savefig(
+            file, format="png", dpi=DPI, metadata={"Software": None}
+        )
+    return f"data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}"
+
+
+def _html(block: Block) -> str:
+    if not isinstance(block, Picture):
+        return block.html()
+    count, caption = len(block.charts), escape(block.caption)
+    wide = _png(block.charts, render.Size(WIDE.width / count, WIDE.height), columns=count)
+    narrow = _png(block.charts, NARROW, columns=1)
+    return (
+        f'<figure><picture><source media="screen and (max-width: 540px)" srcset="{narrow}">'
+        f'<img alt="{caption}" src="{wide}"></picture><figcaption>{caption}</figcaption></figure>'
+    )
+
+
+def _grounds(section: Section) -> str:
+    return "\n".join(map(_html, section.blocks))
+
+
+def page(project: Project, file_name: str, name_options: Callable[[str], str] = str) -> str:
+    """The HTML: what was read, the answers in brief, and then each question with its grounds.
+
+    `name_options` rewrites the options that the text names between backticks, for instance as flags.
+    """
+    read, timing = schedule.what_was_read(project), quality.assess(project)
+    sections = [
+        schedule.finishing(project),
+        schedule.affordable(project),
+        quality.does_timing_matter(project, timing),
+        quality.assumptions(project),
+    ]
+    method = quality.method(project)
+    body = [
+        f"<h2>{escape(section.question)}</h2>\n{_grounds(section)}" for section in sections if section.blocks
+    ]
+    body.append(f'<details><summary class="part">{method.question}</summary>{_grounds(method)}</details>')
+    text = PAGE.format(
+        title=escape(f"A plan from {file_name}"),
+        read=(read.answer.html() if read.answer else "") + _grounds(read),
+        answers="".join(section.answer.html() for section in sections if section.answer),
+        body="\n".join(body),
+    )
+    return name_options(text)
+
+
+def show(section: Section, figures: Figures) -> None:
+    """Show a section in a notebook. Its text may quote the user's file, so none of it is read as TeX."""
+    for block in [section.answer, *section.blocks]:
+        if isinstance(block, Picture):
+            figures.show(block.name, block.caption, *block.charts, rtol=1e-3)
+        elif block:
+            html = f'<div class="tex2jax_ignore mathjax_ignore">{block.html()}</div>'
+            display({"text/html": html, "text/plain": block.plain()}, raw=True)
