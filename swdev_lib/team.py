@@ -4,7 +4,7 @@ from swdev_team.calibration.fitting import Fit as Fit
 from swdev_team.calibration.fitting import fit as fit
 from swdev_team.calibration.goel_okumoto import fit_goel_okumoto as fit_goel_okumoto
 from swdev_team.calibration.synthetic import simulate_log as simulate_log
-from swdev_team.files.reading import read_backlog as read_backlog
-from swdev_team.files.reading import read_log as read_log
-from swdev_team.files.tracker.reading import Tracker as Tracker
-from swdev_team.files.tracker.reading import read_tracker as read_tracker
+from swdev_team.files.log_reader import read_backlog as read_backlog
+from swdev_team.files.log_reader import read_log as read_log
+from swdev_team.files.tracker.export_reader import Tracker as Tracker
+from swdev_team.files.tracker.export_reader import read_tracker as read_tracker

@@ -10,8 +10,8 @@ import numpy as np
 
 from swdev_lib.core.validation import Array, Mask
 
-from .markup import UNCALCULATED
 from .tables import Table, quoted
+from .workbook_xml import UNCALCULATED
 from .workbooks import Cell
 
 DECIMAL_MARKS = (".", ",")

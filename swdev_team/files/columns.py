@@ -7,8 +7,8 @@ from pathlib import Path
 from swdev_lib.core.validation import unknown
 
 from .cells import mostly_numbers
-from .finding import Wanted, read_table
 from .headers import Aliases, has_word, is_about, means_otherwise
+from .table_search import Wanted, read_table
 from .tables import MOST_LISTED, Table, key, quoted
 
 # How alike, from 0 to 1, a header must be to count as misspelled. One wrong letter is a quarter of "risk".

@@ -13,7 +13,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from swdev_lib.core.validation import unknown
 
-from . import markup
+from . import workbook_xml
 
 MAX_UNPACKED_BYTES = 1_000_000_000  # 50,000 issues with 300 columns take up to 800 MB
 _MAX_CELLS = 50_000_000  # calamine holds the whole rectangle in memory, at 32 bytes a cell
@@ -68,7 +68,7 @@ def _plain(cell: Cell) -> Cell:
 
 def _rows(path: Path, book: CalamineWorkbook, title: str) -> Iterator[tuple[int, list[Cell]]]:
     with _naming_damage(path):
-        marks = markup.marks(path, title)
+        marks = workbook_xml.marks(path, title)
         if marks.area > _MAX_CELLS:
             raise ValueError(
                 f"{path.name}, sheet {title!r} spans more than the limit of {_MAX_CELLS:,} cells. "
@@ -91,11 +91,11 @@ def _rows(path: Path, book: CalamineWorkbook, title: str) -> Iterator[tuple[int,
 def sheets(path: str | Path, sheet: str | None = None) -> dict[str, Iterator[tuple[int, list[Cell]]]]:
     """The numbered rows of the chosen sheet, or of every sheet, by title. A sheet is read when first used.
 
-    A formula that failed gives its error, such as "#REF!", and one without a value `markup.UNCALCULATED`.
+    A formula that failed gives its error, such as "#REF!", and one without a value gives `UNCALCULATED`.
     """
     path = Path(path)
     with path.open("rb") as file, _naming_damage(path):
-        if markup.unpacked_bytes(path) > MAX_UNPACKED_BYTES:
+        if workbook_xml.unpacked_bytes(path) > MAX_UNPACKED_BYTES:
             raise ValueError(
                 f"{path.name} unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB."
             )

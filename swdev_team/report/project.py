@@ -16,7 +16,7 @@ from swdev_lib.core.validation import Array
 from ..calibration import fitting, priors
 from ..calibration.fitting import Fit
 from ..calibration.outlook import Outlook
-from ..files.tracker.reading import Tracker
+from ..files.tracker.export_reader import Tracker
 from . import clock as clocks
 from .clock import Clock
 from .source import Source, log_of

@@ -9,7 +9,7 @@ import numpy as np
 from swdev_lib.core.validation import Array
 
 from ..calibration.intervals import Interval, rounded
-from ..files.tracker.reading import Tracker
+from ..files.tracker.export_reader import Tracker
 from . import charts
 from .blocks import Block, Folded, Paragraph, Picture, Section, Table
 from .clock import written

@@ -7,13 +7,13 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from ..files import reading
+from ..files import log_reader
 from ..files.tracker import export
-from ..files.tracker.reading import Tracker, read_tracker
+from ..files.tracker.export_reader import Tracker, read_tracker
 from .clock import as_date, last_days
 
 Source: TypeAlias = pd.DataFrame | Tracker
-LOG_OPTIONS = set(inspect.signature(reading.read_log).parameters)
+LOG_OPTIONS = set(inspect.signature(log_reader.read_log).parameters)
 TRACKER_OPTIONS = set(inspect.signature(read_tracker).parameters)
 
 
@@ -49,9 +49,9 @@ def read(path: str | Path, as_of: str | date | None = None, **options: Any) -> S
     names_issue_columns = bool(options.get("columns", {}).keys() & export.HEADERS.keys())
     if not names_issue_columns and options.keys() <= LOG_OPTIONS:
         try:
-            log = reading.read_log(path, **options)
+            log = log_reader.read_log(path, **options)
             return _until(log, as_date("as_of", as_of)) if as_of else log
-        except reading.IsTrackerExport:
+        except log_reader.IsTrackerExport:
             pass
     if misplaced := options.keys() - TRACKER_OPTIONS:
         raise ValueError(

@@ -10,7 +10,7 @@ from swdev_lib import text_files
 from swdev_lib.core.validation import unknown
 
 from .. import delimited, workbooks
-from ..finding import HEADER_WITHIN
+from ..table_search import HEADER_WITHIN
 from ..tables import key
 from ..workbooks import Cell
 

@@ -12,17 +12,17 @@ import scipy
 
 import swdev_lib as sw
 from swdev_team.calibration.goel_okumoto import WeakEstimateWarning
-from swdev_team.files import plans
-from swdev_team.files.reading import IsTrackerExport
+from swdev_team.files import planned_rows
+from swdev_team.files.log_reader import IsTrackerExport
 
-pytestmark = pytest.mark.filterwarnings("ignore::swdev_team.files.reading.LogWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::swdev_team.files.log_reader.LogWarning")
 FOLDER = Path(__file__).parent / "awkward"
 GOOD = np.loadtxt(FOLDER / "good.csv", delimiter=",", skiprows=1, usecols=(1, 2, 3, 4)).tolist()
 
 
 @pytest.fixture(autouse=True)
 def fixed_day(monkeypatch):
-    monkeypatch.setattr(plans, "today", lambda: datetime.date(2026, 12, 21))
+    monkeypatch.setattr(planned_rows, "today", lambda: datetime.date(2026, 12, 21))
 
 
 def sample(name):

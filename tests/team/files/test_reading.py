@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import swdev_lib as sw
-from swdev_team.files.reading import LogWarning
+from swdev_team.files.log_reader import LogWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 HEADER = "week,modules_built,build_effort,debug_effort,errors_found"

@@ -1,7 +1,7 @@
 import pytest
 
 import swdev_lib as sw
-from swdev_team.files.reading import LogWarning
+from swdev_team.files.log_reader import LogWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 WEEKS = "1,10,3|2,14,6|3,12,5"

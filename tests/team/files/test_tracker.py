@@ -14,7 +14,7 @@ import pytest
 from support import close
 
 import swdev_lib as sw
-from swdev_team.files.reading import LogWarning
+from swdev_team.files.log_reader import LogWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 COLUMNS = ["modules_built", "build_effort", "debug_effort", "errors_found"]

@@ -9,11 +9,12 @@ import pandas as pd
 
 from swdev_lib.core.validation import Array
 
-from . import backlogs, cells, periods, plans, records, rows, running, units
+from . import backlogs, cells, debugging_records, period_column, planned_rows, summary_rows, units
+from . import cumulative as running_totals
 from .columns import note_unused, open_table, question_choices, refuse_misspellings, require
 from .dates import Stamp
-from .shapes import IsTrackerExport
 from .tables import Table, about_rows, key, quoted
+from .wrong_layout import IsTrackerExport
 
 __all__ = ["BACKLOG", "LOG", "IsTrackerExport", "LogWarning", "read_backlog", "read_log"]
 
@@ -126,7 +127,7 @@ def _open_modules(table: Table, decimal: str | None) -> dict[str, Array]:
     if "modules_open" not in table.found:
         return {}
     try:
-        rows.fill_zeros(table, ["modules_open"])
+        summary_rows.fill_zeros(table, ["modules_open"])
         values = cells.parse_numbers(table, ["modules_open"], decimal)
         cells.refuse(table, "modules_open", values["modules_open"] < 0, "is negative")
     except ValueError as error:
@@ -140,17 +141,17 @@ def _keep_facts(table: Table, period: int | None, newest_first: bool | None, all
     """Leave the rows that record what happened, oldest first."""
     numbers = [table.found[name] for name in LOG if name in table.found]
     if not all_rows:
-        plans.drop_marked(table, period)
-        plans.drop_remainders(table, period)
-    rows.keep_data(table, numbers, period, items=False)
+        planned_rows.drop_marked(table, period)
+        planned_rows.drop_remainders(table, period)
+    summary_rows.keep_data(table, numbers, period, items=False)
     _require_rows(table)
-    periods.put_in_order(table, period, newest_first)
+    period_column.put_in_order(table, period, newest_first)
     if all_rows:
         return
-    if days := periods.start_days(periods.settled(table, period)):
-        plans.drop_future(table, days)
+    if days := period_column.start_days(period_column.settled(table, period)):
+        planned_rows.drop_future(table, days)
     else:
-        plans.question_copies(table, numbers)
+        planned_rows.question_copies(table, numbers)
     if hidden := [row for row in table.rows if row.number in table.hidden]:
         table.doubt(
             f"{about_rows(hidden, 'is', 'are')} hidden in the sheet, but counted. "
@@ -161,10 +162,10 @@ def _keep_facts(table: Table, period: int | None, newest_first: bool | None, all
 def _failure_log(table: Table, decimal: str | None, newest_first: bool | None) -> pd.DataFrame:
     """A row per failure, as a log whose every period ends in one."""
     converted = units.read_durations(table, list(table.found)[-1:])
-    rows.keep_data(table, list(table.found.values()), None, items=False)
+    summary_rows.keep_data(table, list(table.found.values()), None, items=False)
     _require_rows(table)
     note_unused(table)
-    between = records.times_between_failures(table, decimal, newest_first)
+    between = debugging_records.times_between_failures(table, decimal, newest_first)
     timed = dict.fromkeys(converted, between)
     unit = units.common_unit(table, timed, converted)
     values = {"debug_effort": between, "errors_found": np.ones(len(between))}
@@ -196,46 +197,48 @@ def _period_log(
     """A row per period, as a log."""
     refuse_misspellings(table, LOG)
     require(table, "errors_found")
-    period = periods.period_column(table)
-    time_so_far = "debug_effort" not in table.found and records.adopt_time(table, period, declared)
+    period = period_column.find(table)
+    time_so_far = "debug_effort" not in table.found and debugging_records.adopt_time(table, period, declared)
     if "modules_built" in table.found or "build_effort" in table.found:
         require(table, "debug_effort")
     question_choices(table, declared)
     present = [name for name in LOG if name in table.found]
-    totals = running.declared(table, present, cumulative)
+    totals = running_totals.declared(table, present, cumulative)
     if key(table.header_of("errors_found")) == "cfc" and "errors_found" not in declared:
         totals.append("errors_found")
     clock = ["debug_effort"] if time_so_far else []
 
     converted = units.read_durations(table, [name for name in _EFFORTS if name in present])
     if time_so_far and period is None and newest_first is None:
-        newest_first = records.runs_backwards(table)
+        newest_first = debugging_records.runs_backwards(table)
     _keep_facts(table, period, newest_first, all_rows)
     note_unused(table, [period])
-    rows.fill_zeros(table, [name for name in present if name not in clock])
+    summary_rows.fill_zeros(table, [name for name in present if name not in clock])
     values = cells.parse_numbers(table, present, decimal, counts="errors_found")
     for name in present:
         cells.refuse(table, name, values[name] < 0, "is negative")
     unit = units.common_unit(table, values, converted)
 
     if cumulative is not False:
-        running.question(table, {name: values[name] for name in present if name not in totals + clock})
+        running_totals.question(table, {name: values[name] for name in present if name not in totals + clock})
     for name in present:
         if name in totals and name not in clock:
-            values[name] = running.per_period(table, name, values[name])
+            values[name] = running_totals.per_period(table, name, values[name])
     if time_so_far:
-        values["debug_effort"] = records.lengths(table, values["debug_effort"], values["errors_found"])
-    records.check_running_count(table, values["errors_found"])
+        values["debug_effort"] = debugging_records.lengths(
+            table, values["debug_effort"], values["errors_found"]
+        )
+    debugging_records.check_running_count(table, values["errors_found"])
     if period is not None and "debug_effort" not in present:
-        periods.question_gaps(table, period)
+        period_column.question_gaps(table, period)
     _fill_absent(table, values)
     if "build_effort" in present:
-        running.question_opening_balance(table, values["modules_built"], values["build_effort"])
+        running_totals.question_opening_balance(table, values["modules_built"], values["build_effort"])
 
     log = {name: values[name] for name in LOG} | _open_modules(table, decimal)
-    stamps = periods.settled(table, period)
-    dates = [str(day) for day in periods.start_days(stamps)] or None
-    ends = period is not None and periods.dates_are_ends(table.header[period], stamps)
+    stamps = period_column.settled(table, period)
+    dates = [str(day) for day in period_column.start_days(stamps)] or None
+    ends = period is not None and period_column.dates_are_ends(table.header[period], stamps)
     read = [_source(table), _extent(table, period, stamps, ends), _totals(table, values, unit)]
     return _finish(table, log, read=read, dates=dates, dates_are_ends=ends, unit=unit)
 
@@ -251,7 +254,7 @@ def read_log(
     sheet: str | None = None,
     all_rows: bool = False,
 ) -> pd.DataFrame:
-    """Read a log with a row per period from text or a workbook. docs/files.md gives the rules in full.
+    """Read a log with a row per period from text or a workbook. docs/team/logs.md gives the rules in full.
 
     Parameters
     ----------
@@ -278,8 +281,8 @@ def read_log(
         If the file has a row per issue.
     """
     declared = dict(columns or {})
-    table = open_table(path, LOG | _OPEN | records.FAILURE_TIMES, declared, encoding, sheet)
-    if records.lists_failures(table, declared):
+    table = open_table(path, LOG | _OPEN | debugging_records.FAILURE_TIMES, declared, encoding, sheet)
+    if debugging_records.lists_failures(table, declared):
         log = _failure_log(table, decimal, newest_first)
     else:
         log = _period_log(table, declared, cumulative, decimal, newest_first, all_rows)
@@ -311,7 +314,7 @@ def read_backlog(
     converted = units.read_durations(table, [name for name in numeric if name == "build_time"])
     backlogs.tidy_sizes(table)
     summed = [table.found[name] for name in numeric if name != "risk"]
-    rows.keep_data(table, summed, table.found.get("name"), items=True)
+    summary_rows.keep_data(table, summed, table.found.get("name"), items=True)
     if not all_rows:
         backlogs.drop_other_than_work(table)
     backlogs.drop_without_size(table)

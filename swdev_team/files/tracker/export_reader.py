@@ -11,8 +11,8 @@ import pandas as pd
 from swdev_lib.core.display import Summarised
 from swdev_lib.core.validation import unknown
 
-from ..reading import LogWarning
-from . import doubts, export, issues, kinds, weeks
+from ..log_reader import LogWarning
+from . import diagnostics, export, issues, kinds, weeks
 from .export import Export
 from .issues import Issues
 
@@ -75,7 +75,7 @@ def _usable(found: Issues, project: str | None, name: str) -> tuple[Issues, list
         left_out.append(f"{repeated.sum():,} rows repeat an issue's key. Only the last row of each is used.")
     dateless = chosen & table["created"].isna()
     if dateless.any():
-        rows = ", ".join(table["row"][dateless].head(doubts.MOST_LISTED).astype(str))
+        rows = ", ".join(table["row"][dateless].head(diagnostics.MOST_LISTED).astype(str))
         left_out.append(f"Rows with no date at all were left out: {dateless.sum():,}, starting with {rows}.")
     chosen &= ~repeated & ~dateless
     if not chosen.any():
@@ -99,7 +99,7 @@ def _what_was_read(source: Export, found: Issues, log: pd.DataFrame, today: date
         hours = "no time logged"
     columns = ", ".join(f"{header!r} as {name}" for name, header in source.headers.items())
     types = found.table[found.table["owner"] == found.table.index].groupby("kind")["type"]
-    taken = [f"{doubts.tally(names)} as {kinds.KINDS[str(kind)]}" for kind, names in types]
+    taken = [f"{diagnostics.tally(names)} as {kinds.KINDS[str(kind)]}" for kind, names in types]
     if parts := (found.table["owner"] != found.table.index).sum():
         taken.append(f"{parts:,} sub-tasks as part of their parents")
     return [
@@ -128,7 +128,7 @@ def read_tracker(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Tracker:
-    """Read a tracker's export, with a row for each issue. docs/trackers.md has the rules.
+    """Read a tracker's export, with a row for each issue. docs/team/trackers.md has the rules.
 
     Parameters
     ----------
@@ -165,17 +165,18 @@ def read_tracker(
     effort = weeks.spells(found, today)
     log = weeks.log(found, effort, today, source.name)
     cautions = [
-        f"{source.name}: {text}" for text in [*left_out, *doubts.warnings(source, found, effort, log, today)]
+        f"{source.name}: {text}"
+        for text in [*left_out, *diagnostics.warnings(source, found, effort, log, today)]
     ]
     for caution in cautions:
         warnings.warn(caution, LogWarning, stacklevel=2)
     log.attrs["read"] = _what_was_read(source, found, log, date.fromordinal(today))
     log.attrs["warnings"] = cautions
-    log.attrs["notes"] = [*cautions, *notes, *doubts.notes(source, found, unit)]
+    log.attrs["notes"] = [*cautions, *notes, *diagnostics.notes(source, found, unit)]
     return Tracker(
         log=log,
         open=weeks.items(found, effort, finished=False),
         built=weeks.items(found, effort, finished=True),
-        types=doubts.how_types_were_taken(found),
+        types=diagnostics.how_types_were_taken(found),
         as_of=date.fromordinal(today),
     )

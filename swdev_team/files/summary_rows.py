@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from .cells import DECIMAL_MARKS, is_dash, readings
 from .dates import SERIES, is_period
-from .markup import UNCALCULATED
 from .tables import MOST_LISTED, Row, Table, about_rows
+from .workbook_xml import UNCALCULATED
 from .workbooks import Cell
 
 _WORD = (  # total, subtotal, grand total, average and the like, in several languages

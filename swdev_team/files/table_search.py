@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from swdev_lib.text_files import MAX_BYTES, decode
 
-from . import delimited, markup, shapes, workbooks
+from . import delimited, workbook_xml, workbooks, wrong_layout
 from .headers import LONGEST_HEADER, Aliases, Fit, Match, match
 from .tables import Row, Table, clean
 from .workbooks import Cell
@@ -100,9 +100,9 @@ def _refuse_other_shapes(sources: list[_Source], best: _Header, wanted: Wanted, 
     if wanted.is_log:
         has_log = "errors_found" in best.matches
         rows = [best.row] if has_log else [row for source in sources for row in source.top]
-        shapes.refuse_issues(name, rows, wanted.aliases, wanted.declared)
+        wrong_layout.refuse_issues(name, rows, wanted.aliases, wanted.declared)
         if len(best.matches) <= 1:
-            shapes.refuse_transposed(name, [best.row], wanted.aliases, wanted.declared)
+            wrong_layout.refuse_transposed(name, [best.row], wanted.aliases, wanted.declared)
     if best.matches:
         return
     for source in sources:
@@ -193,14 +193,14 @@ def _refuse_large_export(
             text, _ = decode(start, path.name, encoding, errors="replace")  # it may end within a character
             sources = _text_sources(text, path.name)
     for source in sources:
-        shapes.refuse_issues(path.name, source.top, wanted.aliases, wanted.declared)
+        wrong_layout.refuse_issues(path.name, source.top, wanted.aliases, wanted.declared)
 
 
 def _excess(path: Path, data: bytes) -> str:
     """How the file exceeds the limits, if it does."""
     if len(data) > MAX_BYTES:
         return f"is larger than the limit of {MAX_BYTES // 10**6} MB"
-    if workbooks.is_workbook(data) and markup.unpacked_bytes(path) > MAX_UNPACKED_BYTES:
+    if workbooks.is_workbook(data) and workbook_xml.unpacked_bytes(path) > MAX_UNPACKED_BYTES:
         return f"unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB"
     return ""
 
@@ -215,7 +215,7 @@ def read_table(path: Path, wanted: Wanted, encoding: str | None = None, sheet: s
         raise ValueError(f"{path.name} {excess}.")
     if workbooks.is_workbook(data):
         table = _locate(_sheet_sources(path, sheet), wanted, path.name, workbook=True)
-        table.hidden = markup.marks(path, table.sheet).hidden
+        table.hidden = workbook_xml.marks(path, table.sheet).hidden
         return table
     if sheet is not None:
         raise ValueError(f"{path.name} is not a workbook, so it has no sheet {sheet!r}.")

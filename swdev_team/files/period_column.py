@@ -94,7 +94,7 @@ def _counts_periods(table: Table, column: int) -> bool:
     return len(set(labels)) > len(table.rows) / 2 and bool(_orders(labels).straight)
 
 
-def period_column(table: Table) -> int | None:
+def find(table: Table) -> int | None:
     """The column that says when: by its header, or else the first spare one that holds dates."""
     spare = table.spare_columns()
     named = [i for i in spare if _HEADER.fullmatch(key(table.header[i]))]
