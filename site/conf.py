@@ -20,7 +20,7 @@ extensions = [
 ]
 
 root_doc = "README"
-include_patterns = ["README.md", "docs/*.md", "notebooks/*.ipynb", "figures/README.md", "site/api.rst"]
+include_patterns = ["README.md", "docs/**.md", "notebooks/*.ipynb", "figures/README.md", "site/api.rst"]
 exclude_patterns = [".*", "**/.*", "site/_build"]
 
 # Markdown, as GitHub and JupyterLab read it.

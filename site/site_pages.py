@@ -11,7 +11,7 @@ from sphinx.util.typing import stringify_annotation
 # Patterns, so that a new notebook or page needs no entry. Matches come in the order of their names.
 NAVIGATION = {
     "Notebooks": ["notebooks/*"],
-    "Manual": ["docs/*"],
+    "Manual": ["docs/*", "docs/team/*"],
     "Reference": ["figures/README", "site/api"],
 }
 

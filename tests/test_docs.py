@@ -11,7 +11,7 @@ from support import ROOT
 
 from swdev_lib.runner import suite
 
-PAGES = [ROOT / "README.md", ROOT / "figures" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "figures" / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def markdown(path):
