@@ -1,6 +1,5 @@
 """The one mechanism behind every explorer."""
 
-import decimal
 import os
 import shlex
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -12,6 +11,7 @@ from typing import NamedTuple
 import ipywidgets as widgets
 
 from ..core.display import Summarised
+from ..core.formats import significant, significant_above
 from ..core.model import BASELINE, MEANINGS, Model
 from ..core.solver import slack
 from ..core.validation import InfeasibleError, unknown
@@ -56,10 +56,10 @@ def _table_row(*texts: str) -> str:
 
 def _rounded_up(least_T: float) -> float:
     """A short deadline that is feasible, so that it can be typed in."""
-    nearest = float(f"{least_T:.{DIGITS}g}")
+    nearest = significant(least_T, DIGITS)
     if slack(nearest, least_T) >= 0:
         return nearest
-    return float(decimal.Context(prec=DIGITS, rounding=decimal.ROUND_CEILING).create_decimal(least_T))
+    return significant_above(least_T, DIGITS)
 
 
 def _command(scenario: Path) -> str:

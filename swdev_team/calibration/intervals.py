@@ -4,17 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from swdev_lib.core.formats import rounded
 from swdev_lib.core.validation import Array
-
-TRILLION = 1e12
-
-
-def rounded(value: float, digits: int = 3) -> str:
-    """A number to a few digits, written out in full unless it is huge."""
-    if value < TRILLION:
-        short = float(f"{value:.{digits}g}")
-        return f"{short:,.{digits + 9}g}"  # with room for every digit, so that no exponent appears
-    return "over a trillion"
 
 
 class Interval(NamedTuple):

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from swdev_lib.core.display import Summarised
+from swdev_lib.core.formats import rounded
 from swdev_lib.core.formulas import build_time
 from swdev_lib.core.model import Model, State
 from swdev_lib.core.path import Path, Phase
@@ -20,7 +21,7 @@ from swdev_lib.core.validation import Array, InfeasibleError, number, numbers
 from swdev_lib.core.varying.plan import Point, VaryingPlan
 from swdev_lib.core.varying.solver import solve_varying
 
-from .intervals import Interval, rounded
+from .intervals import Interval
 from .pace import Work
 
 __all__ = ["Interval", "Outlook", "rounded"]

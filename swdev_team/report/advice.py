@@ -7,10 +7,11 @@ import math
 
 import pandas as pd
 
+from swdev_lib.core.formats import rounded
 from swdev_lib.core.solver import ROUNDING
 
 from ..calibration.fitting import LABELS, Fit
-from ..calibration.intervals import Interval, rounded
+from ..calibration.intervals import Interval
 from ..calibration.outlook import Outlook
 
 RECENT_PERIODS = 8  # the working periods that set the usual effort

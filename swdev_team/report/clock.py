@@ -7,9 +7,8 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
+from swdev_lib.core.formats import rounded
 from swdev_lib.core.validation import Array
-
-from ..calibration.intervals import rounded
 
 RECENT = 8  # weeks, or periods if the log has no dates
 FEWEST_RECENT_PERIODS = 3  # for a log whose periods are longer than a week

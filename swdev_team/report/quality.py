@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from ..calibration.intervals import Interval, rounded
+from swdev_lib.core.formats import rounded
+
+from ..calibration.intervals import Interval
 from . import advice, charts, timing
 from .blocks import Block, Folded, Paragraph, Picture, Section, Table
 from .project import Project

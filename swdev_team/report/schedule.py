@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from swdev_lib.core.formats import rounded
 from swdev_lib.core.validation import Array
 
-from ..calibration.intervals import Interval, rounded
+from ..calibration.intervals import Interval
 from ..files.tracker.export_reader import Tracker
 from . import charts
 from .blocks import Block, Folded, Paragraph, Picture, Section, Table
