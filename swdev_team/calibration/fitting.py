@@ -217,7 +217,7 @@ def fit(
     existing: float = 0,
     prior: Prior = priors.USUAL,
 ) -> Fit:
-    """Estimate k0 to k5 and the present state from a log. docs/fitting.md has the method.
+    """Estimate k0 to k5 and the present state from a log. docs/team/fitting.md has the method.
 
     Parameters
     ----------

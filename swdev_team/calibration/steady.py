@@ -2,7 +2,7 @@
 
 Real projects follow this better than they follow the paper's model. It measures k5 m / n and nothing else, so
 k3 and k5 are drawn from the prior, and k2 and m are whatever then fits. The constants were chosen on real
-logs: docs/benchmarks.md says how.
+logs: docs/team/backtest.md says how.
 """
 
 from dataclasses import dataclass
