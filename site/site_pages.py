@@ -1,5 +1,7 @@
 """What the pages need to be a site: navigation, a home page, and equations and signatures as written."""
 
+import posixpath
+import re
 import shutil
 
 from docutils import nodes
@@ -8,21 +10,29 @@ from pygments.lexers.special import TextLexer
 from sphinx.application import Sphinx
 from sphinx.util.typing import stringify_annotation
 
-# Patterns, so that a new notebook or page needs no entry. Matches come in the order of their names.
-NAVIGATION = {
-    "Notebooks": ["notebooks/*"],
-    "Manual": ["docs/*", "docs/team/*"],
-    "Reference": ["figures/README", "site/api"],
-}
+INDEX = "docs/README"
+
+
+def listed_pages(index: str) -> dict[str, list[str]]:
+    """Each section of the manual's index, with the pages that begin the rows of its table."""
+    sections = {}
+    for section in index.split("\n## ")[1:]:
+        caption, _, text = section.partition("\n")
+        links = re.findall(r"^\| \[.*?\]\((.*?)\.\w+\)", text, re.MULTILINE)
+        sections[caption] = [posixpath.normpath(f"{posixpath.dirname(INDEX)}/{link}") for link in links]
+    return sections
 
 
 def add_navigation(app: Sphinx, page: str, source: list[str]) -> None:
-    """Give the home page the lists that fill the sidebar."""
+    """Give the home page the lists that fill the sidebar. Sphinx warns of any page that is in none."""
     if page != app.config.root_doc:
         return
-    for caption, patterns in NAVIGATION.items():
-        lines = ["```{toctree}", f":caption: {caption}", ":glob:", ":hidden:", "", *patterns, "```"]
-        source[0] += "\n\n" + "\n".join(lines)
+    index = app.srcdir / f"{INDEX}.md"
+    app.env.note_dependency(index)
+    groups = {"": [INDEX], "Notebooks": ["notebooks/*"], **listed_pages(index.read_text("utf-8"))}
+    for caption, pages in groups.items():
+        options = [":glob:", ":hidden:", *([f":caption: {caption}"] if caption else [])]
+        source[0] += "\n\n" + "\n".join(["```{toctree}", *options, "", *pages, "```"])
 
 
 def keep_equations_whole(app: Sphinx, tree: nodes.document) -> None:
