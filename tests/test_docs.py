@@ -11,7 +11,12 @@ from support import ROOT
 
 from swdev_lib.runner import suite
 
-PAGES = [ROOT / "README.md", ROOT / "figures" / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+DOCS = sorted((ROOT / "docs").rglob("*.md"))
+PAGES = [ROOT / "README.md", ROOT / "figures" / "README.md", *DOCS]
+
+
+def relative(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def markdown(path):
@@ -24,9 +29,13 @@ def blocks(text, language):
     return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if "```console" in p.read_text("utf-8")], ids=lambda p: p.name
-)
+def anchors(path):
+    """The anchors that GitHub gives to a page's headings."""
+    headings = re.findall(r"^#+ (.*)", markdown(path).lower(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if "```console" in markdown(p)], ids=relative)
 def test_the_commands_run(page, tmp_path, swdev, no_kernels):
     text = page.read_text("utf-8")
     for name, content in re.findall(r"`([\w.]+)`:\n\n```(?:toml|csv)\n(.*?)```", text, re.DOTALL):
@@ -45,11 +54,24 @@ def test_the_commands_run(page, tmp_path, swdev, no_kernels):
         assert result.returncode == 0, (command, result.stderr)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+@pytest.mark.parametrize("page", [*PAGES, *sorted(ROOT.glob("notebooks/*.ipynb"))], ids=relative)
 def test_the_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
-        assert (page.parent / target).exists(), target
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in markdown(page.parent / target).lower()
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", markdown(page)):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        assert not anchor or anchor in anchors(path), (target, anchor)
+
+
+def test_the_index_lists_every_page_once():
+    index = ROOT / "docs" / "README.md"
+    rows = re.findall(r"^\| \[.*?\]\((?!\.\./)(.*?)\)", markdown(index), re.MULTILINE)
+    assert sorted([index, *(index.parent / row for row in rows)]) == DOCS
+
+
+def test_the_pages_that_the_code_names_exist():
+    for path in ROOT.glob("swdev_*/**/*.py"):
+        for page in re.findall(r"docs/[\w/]+\.md", path.read_text("utf-8")):
+            assert (ROOT / page).exists(), (relative(path), page)
 
 
 def test_the_map_of_equations_is_complete_and_current():
