@@ -139,8 +139,9 @@ def main() -> int:
             unpack(commit, folder)
             problems = lost_modules(folder) + lost_rows(folder)
             if "--files" not in sys.argv:
-                for page in folder.glob("docs/**/interface.md"):
-                    problems += failed_examples(page, corrected)
+                for page in sorted(folder.glob("docs/**/*.md")):
+                    if ">>> " in page.read_text("utf-8"):
+                        problems += failed_examples(page, corrected)
                 problems += changed_figures(folder, corrected)
         for problem in problems:
             print(f"Release {commit}: {problem}")
