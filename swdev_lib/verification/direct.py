@@ -6,7 +6,7 @@ from ..core.model import ORIGIN, Model, State, check_types
 from ..core.validation import InfeasibleError, number, whole
 from . import guesses, refinement
 from .guesses import Guess
-from .problem import Problem, Rate, check_rate, state_equations
+from .problem import Problem, Rate, checked_rate, state_equations
 from .result import NEARLY_NONE, AccuracyWarning, Direct
 from .search import Search
 
@@ -76,6 +76,7 @@ def solve_direct(
     building, errors, debugging
         Smooth functions of (t, n, m, u) that replace the model's: modules built per unit of time, errors per
         module built, and errors removed per unit of time. With your own rates the optimum may be local.
+        They may use arithmetic, NumPy's functions and CasADi's, such as `casadi.if_else`.
     rtol
         Halve the intervals until the result's `error`, and its change from the last grid, are within this.
     guess
@@ -115,14 +116,13 @@ def solve_direct(
         raise ValueError("The start must have n <= N and t < T.")
 
     rates = {"building": building, "errors": errors, "debugging": debugging, "running_cost": running_cost}
-    own_rates = {name: rate for name, rate in rates.items() if rate is not None}
-    for name, rate in own_rates.items():
-        check_rate(name, rate, probe=[(start.t + T) / 2, N / 2, N / 3, 0.6 * least_u + 0.4 * most_u])
+    probe = [(start.t + T) / 2, N / 2, N / 3, 0.6 * least_u + 0.4 * most_u]
+    own_rates = {name: checked_rate(name, rate, probe) for name, rate in rates.items() if rate is not None}
     problem = Problem(
         start=start,
         N=N,
         T=T,
-        slopes=state_equations(model, building, errors, debugging, running_cost),
+        slopes=state_equations(model, **own_rates),
         least_u=least_u,
         most_u=most_u,
         has_cost=running_cost is not None,

@@ -13,7 +13,7 @@ from ..core.model import Model, State
 from ..core.validation import Array
 
 Rate = Callable[[Any, Any, Any, Any], Any]
-"""A function of (t, n, m, u), written with arithmetic and NumPy functions. It gets floats and symbols."""
+"""A function of (t, n, m, u), in arithmetic and NumPy or CasADi functions. It gets floats and symbols."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Problem:
     def traced(self) -> casadi.Function:
         """`slopes` for CasADi, as a function of the column [t, n, m, u]."""
         point = casadi.SX.sym("point", 4)
-        slopes = _on_symbols(self.slopes, casadi.vertsplit(point))
+        slopes = self.slopes(*casadi.vertsplit(point))
         return casadi.Function("slopes", [point], [casadi.vertcat(*slopes)])
 
     def slopes_along(self, t: Array, n: Array, m: Array, u: float) -> Array:
@@ -56,39 +56,62 @@ class Problem:
         return replace(self, slopes=slopes)
 
 
-def _on_symbols(rate: Rate, symbols: list[casadi.SX]) -> Any:
-    with warnings.catch_warnings():  # CasADi's notice about NumPy functions concerns matrices only
-        warnings.filterwarnings("ignore", r"\s*casadi: a numpy function", FutureWarning)
-        return rate(*symbols)
+def ignore_casadis_notice() -> None:
+    """CasADi warns when a NumPy function gets one of its values, but that concerns matrices only."""
+    warnings.filterwarnings("ignore", r"\s*casadi: a numpy function", FutureWarning)
 
 
-def check_rate(name: str, rate: Rate, probe: list[float]) -> None:
-    """Try the rate on symbols and at the point `probe`, since `math.exp` turns a symbol into NaN."""
+def _traced_rate(name: str, rate: Rate, probe: list[float]) -> casadi.Function:
+    """The rate for CasADi. It is tried at the point `probe`, since `math.exp` turns a symbol into NaN."""
     advice = f"{name}(t, n, m, u) must use only arithmetic and NumPy functions, with no `math` and no `if`"
     symbols = [casadi.SX.sym(symbol) for symbol in ("t", "n", "m", "u")]
     try:
-        expression = casadi.SX(_on_symbols(rate, symbols))
-        expected = float(rate(*probe))
+        with warnings.catch_warnings():
+            ignore_casadis_notice()
+            expression = casadi.SX(rate(*symbols))
+            expected = float(casadi.DM(rate(*probe)))
     except Exception as error:
         raise ValueError(f"{advice}. It raised {type(error).__name__}: {str(error)[:200]}") from error
     traced = casadi.Function(name, symbols, [expression])
     if not np.isfinite(expected) or not np.isclose(float(traced(*probe)), expected, rtol=1e-9):
         raise ValueError(f"{advice}, and give a finite number.")
+    return traced
+
+
+def checked_rate(name: str, rate: Rate, probe: list[float]) -> Rate:
+    """The user's rate, made to give a symbol for symbols and a plain float for numbers."""
+    traced = _traced_rate(name, rate, probe)
+
+    def evaluate(*point: Any) -> Any:
+        if casadi.SX in map(type, point):
+            return traced(*point)
+        try:
+            return float(rate(*point))  # CasADi's functions, such as `if_else`, return a matrix
+        except (ZeroDivisionError, OverflowError, TypeError, NotImplementedError):
+            # Python works out both branches of `if_else`, and stops at 1 / 0 or a negative number's root
+            # even in the one that is not taken. CasADi does not.
+            return float(traced(*point))
+
+    return evaluate
 
 
 def state_equations(
-    model: Model, building: Rate | None, errors: Rate | None, debugging: Rate | None, cost: Rate | None
+    model: Model,
+    building: Rate | None = None,
+    errors: Rate | None = None,
+    debugging: Rate | None = None,
+    running_cost: Rate | None = None,
 ) -> Rate:
     """The function that gives n', m' and the running cost. A rate that is not given is the model's."""
     k0, k1, k2, k3, k4, k5 = model.to_dict().values()
     building = building or (lambda t, n, m, u: u / (k0 + k1 * n))
     errors = errors or (lambda t, n, m, u: k2 + k3 * m + k4 * n)
     debugging = debugging or (lambda t, n, m, u: k5 * (1 - u) * m / n)
-    cost = cost or (lambda t, n, m, u: 0.0)
+    running_cost = running_cost or (lambda t, n, m, u: 0.0)
 
     def slopes(t: Any, n: Any, m: Any, u: Any) -> tuple[Any, Any, Any]:
         n_dot = building(t, n, m, u)
         m_dot = errors(t, n, m, u) * n_dot - debugging(t, n, m, u)
-        return n_dot, m_dot, cost(t, n, m, u)
+        return n_dot, m_dot, running_cost(t, n, m, u)
 
     return slopes

@@ -1,4 +1,4 @@
-"""A schedule, integrated under the user's own functions. It uses neither CasADi nor the collocation grid."""
+"""A schedule, integrated under the user's own functions. It does not use the collocation grid."""
 
 import warnings
 from typing import NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from ..core.validation import Array, ConvergenceError
-from .problem import Problem
+from .problem import Problem, ignore_casadis_notice
 
 SEED_SIZE = 1e-12  # an empty project starts at this share of N, since m / n is 0/0 at the origin
 FIRST_STEP = 1e-20  # from there, as a share of the stretch: short enough for the stiffness of m / n
@@ -51,6 +51,7 @@ def replay(problem: Problem, steps: Steps, times: Array | None = None, rtol: flo
     rows = []
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("error", scipy.integrate.ODEintWarning)
+        ignore_casadis_notice()
         for begin, end, u, wanted in zip(edges[:-1], edges[1:], shares, times_by_step, strict=True):
             elapsed = np.concatenate([[begin], wanted, [end]]) - begin
             try:

@@ -9,7 +9,7 @@ import scipy
 from support import REGIME_CASES, close, extreme
 
 import swdev_lib as sw
-from swdev_lib.plots import examples
+from swdev_lib import example_projects as examples
 from swdev_lib.verification import collocation, refinement
 from swdev_lib.verification.direct import AccuracyWarning, solve_direct
 
@@ -61,6 +61,81 @@ def test_own_rates_that_amount_to_another_model():
     assert found.final_errors == close(
         sw.solve(sw.Model(0.5, 0.005, 1, 0.05, 0.1, 1), 100, 120).final_errors, rel=1e-5
     )
+
+
+def integrated(schedule, building, errors, debugging, running_cost):
+    """n, m and the cost after the schedule, from n = 10 and m = 0, with no code of the solver's."""
+
+    def slopes(t, state, u):
+        point = (t, state[0], state[1], u)
+        built = building(*point)
+        return built, errors(*point) * built - debugging(*point), running_cost(*point)
+
+    t, state = 0, [10, 0, 0]
+    for duration, u in schedule:
+        span = (t, t + duration)
+        state = scipy.integrate.solve_ivp(slopes, span, state, args=(u,), rtol=1e-10, atol=1e-10).y[:, -1]
+        t += duration
+    return state
+
+
+PLAIN_RATES = {
+    "building": lambda t, n, m, u: u / (1 + 0.01 * n),
+    "errors": lambda t, n, m, u: 1 + 0.05 * m + 0.1 * n,
+    "debugging": lambda t, n, m, u: (1 - u) * m / n,
+    "running_cost": lambda t, n, m, u: 0.01 * m,
+}
+
+
+@pytest.mark.filterwarnings("error::FutureWarning")
+@pytest.mark.parametrize(
+    ("name", "in_casadi", "in_python"),
+    [
+        pytest.param(
+            "building",
+            lambda t, n, m, u: casadi.if_else(t <= 100, 0.8 * u, 0.4 * u),
+            lambda t, n, m, u: 0.8 * u if t <= 100 else 0.4 * u,
+            id="if_else",
+        ),
+        pytest.param(
+            "debugging",
+            lambda t, n, m, u: np.exp(casadi.if_else(t <= 100, 0, 0.5)) * (1 - u) * m / casadi.fmax(n, 5),
+            lambda t, n, m, u: math.exp(0 if t <= 100 else 0.5) * (1 - u) * m / max(n, 5),
+            id="numpy of casadi",
+        ),
+        pytest.param(
+            "errors",
+            lambda t, n, m, u: 2 + 0.05 * m + casadi.if_else(n > 30, 1e-3 * (n - 30) ** 2.5, 0),
+            lambda t, n, m, u: 2 + 0.05 * m + (1e-3 * (n - 30) ** 2.5 if n > 30 else 0),
+            id="a negative number's root in the other branch",
+        ),
+        pytest.param(
+            "running_cost",
+            lambda t, n, m, u: casadi.if_else(t > 100, m / t, 0),
+            lambda t, n, m, u: m / t if t > 100 else 0,
+            id="division by zero in the other branch",
+        ),
+    ],
+)
+def test_rates_may_use_casadis_functions(name, in_casadi, in_python):
+    start = sw.State(t=0, n=10, m=0)
+    found = solve_direct(sw.BASELINE, 100, 200, 40, start, **PLAIN_RATES | {name: in_casadi})
+    n, m, cost = integrated(found.schedule, **PLAIN_RATES | {name: in_python})
+    assert [n, m, m + cost] == close([100, found.final_errors, found.objective], rel=1e-4)
+    assert found.error < 1e-4
+
+
+def test_chatter_guesses_and_causes_are_found_with_casadis_functions():
+    def debugging(t, n, m, u):
+        return casadi.if_else(u < 1, costly_mixing(t, n, m, u) * (1 - u) / (1 - u), 0)
+
+    with pytest.warns(AccuracyWarning):
+        plain = solve_direct(*TIGHT, 20, debugging=costly_mixing, guess=OPTIMUM)
+        found = solve_direct(*TIGHT, 20, debugging=debugging, guess=OPTIMUM)
+    assert found.chatter_limit == close(plain.chatter_limit, rel=1e-6)
+    assert found.guess_objective == close(plain.guess_objective, rel=1e-6)
+    with pytest.raises(sw.ConvergenceError, match="builds only 30 of"):
+        solve_direct(*TIGHT, 20, building=lambda t, n, m, u: casadi.if_else(t <= 100, u / 10, u / 5))
 
 
 def test_a_solve_that_does_not_converge_raises():
