@@ -6,13 +6,14 @@ from importlib.util import find_spec
 PACKAGES = {
     "swdev_lib.calibration": "swdev_team.calibration",
     "swdev_lib.files": "swdev_team.files",
+    "swdev_lib.lessons": "swdev_lib.compat.lessons",
     "swdev_lib.report": "swdev_team.report",
 }
 
 # A module that was renamed, or merged into another.
 MODULES = {
     "swdev_lib.calibration.accounts": "swdev_team.calibration.paper",
-    "swdev_lib.calibration.advice": "swdev_team.report.advice",
+    "swdev_lib.calibration.advice": "swdev_lib.compat.project_advice",
     "swdev_lib.calibration.cells": "swdev_team.files.cells",
     "swdev_lib.calibration.dates": "swdev_team.files.dates",
     "swdev_lib.calibration.periods": "swdev_team.calibration.log_arrays",
@@ -33,15 +34,23 @@ MODULES = {
     "swdev_lib.files.text": "swdev_lib.text_files",
     "swdev_lib.files.tracker.doubts": "swdev_team.files.tracker.diagnostics",
     "swdev_lib.files.tracker.reading": "swdev_team.files.tracker.export_reader",
+    "swdev_lib.lessons.cases": "swdev_lib.cases",
+    "swdev_lib.lessons.words": "swdev_lib.words",
     "swdev_lib.plots.backdrop": "swdev_lib.plots.phase_shading",
+    "swdev_lib.plots.examples": "swdev_lib.compat.examples",
     "swdev_lib.plots.project": "swdev_team.report.charts",
+    "swdev_lib.report.advice": "swdev_lib.compat.project_advice",
     "swdev_lib.runner.advising": "swdev_team.cli",
     "swdev_lib.runner.flags": "swdev_team.flags",
     "swdev_lib.runner.report": "swdev_team.report.page",
 }
 
 # A module that is still there, and the modules that now hold names which it once had.
-FORMER_CONTENTS: dict[str, tuple[str, ...]] = {}
+FORMER_CONTENTS: dict[str, tuple[str, ...]] = {
+    "swdev_lib.plots.views": ("swdev_lib.compat.views",),
+    "swdev_team.calibration.outlook": ("swdev_lib.core.formats",),
+    "swdev_team.report.charts": ("swdev_lib.compat.project_charts",),
+}
 
 
 def todays_module(name: str) -> str | None:

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from swdev_lib.core.display import Summarised
-from swdev_lib.core.formats import rounded
 from swdev_lib.core.formulas import build_time
 from swdev_lib.core.model import Model, State
 from swdev_lib.core.path import Path, Phase
@@ -20,11 +20,10 @@ from swdev_lib.core.sweeps import sweep
 from swdev_lib.core.validation import Array, InfeasibleError, number, numbers
 from swdev_lib.core.varying.plan import Point, VaryingPlan
 from swdev_lib.core.varying.solver import solve_varying
+from swdev_lib.moved import former_name
 
 from .intervals import Interval
 from .pace import Work
-
-__all__ = ["Interval", "Outlook", "rounded"]
 
 BAND_DRAWS = 300
 """The draws behind the band on the sprints' shares. Each is solved on its own, so not all are used."""
@@ -297,3 +296,9 @@ class Outlook(Summarised, Plottable):
         if self.plan:
             rows["central plan, likewise"] = ", then ".join(phase.kind for phase in self.plan.phases)
         return f"The outlook for N = {self.N:g} modules within T = {self.T:g}", rows
+
+
+if not TYPE_CHECKING:  # or mypy would accept any misspelt name
+
+    def __getattr__(name: str) -> object:
+        return former_name(__name__, name)

@@ -5,8 +5,9 @@ import numpy as np
 from swdev_lib.core.formats import rounded
 
 from ..calibration.intervals import Interval
-from . import advice, charts, timing
+from . import charts, timing
 from .blocks import Block, Folded, Paragraph, Picture, Section, Table
+from .caveats import caveats, estimates
 from .project import Project
 from .schedule import EVEN, spread
 from .timing import Timing
@@ -178,10 +179,10 @@ def assumptions(project: Project) -> Section:
 def method(project: Project) -> Section:
     """The rates, the fit against the log, and the caveats."""
     fit = project.fit
-    estimates = advice.estimates(fit)
-    rows = [["", *estimates.columns], *([str(name), *row] for name, row in estimates.iterrows())]
+    rates = estimates(fit)
+    rows = [["", *rates.columns], *([str(name), *row] for name, row in rates.iterrows())]
     read_notes = project.log.attrs.get("notes", [])
-    caveats = [*advice.caveats(fit), *(note for note in fit.notes if note not in read_notes)]
+    items = [*caveats(fit), *(note for note in fit.notes if note not in read_notes)]
     caption = (
         "Errors found in each period, and the effort spent on building. "
         "About nine dots in ten should lie in the band."
@@ -189,6 +190,6 @@ def method(project: Project) -> Section:
     blocks: list[Block] = [
         Picture("project_fit", caption, charts.fit_charts(fit)),
         Table(rows),
-        Folded("Caveats", caveats),
+        Folded("Caveats", items),
     ]
     return Section("The fit and its rates", blocks=blocks)

@@ -7,7 +7,6 @@ from support import close
 import swdev_lib as sw
 from swdev_lib.runner import suite
 from swdev_team.calibration import sampler
-from swdev_team.report import advice
 
 TRUTH = sw.Model(k2=50, k4=10)
 SCHEDULE = [(3, u) for u in np.tile([0.95, 0.9, 0.8, 0.3, 0.1], 12)]
@@ -112,7 +111,7 @@ def test_the_chance_of_finishing_rises_with_the_effort(example):
     ]
     assert chances.tolist() == close([0, 0.05, 0.5, 0.95], abs=0.002)
     hopeless = example.plan(100, example.state.t + 1)
-    assert hopeless.plan is None and "Cut the scope" in advice.recommendation(example, hopeless, 100)[0]
+    assert hopeless.plan is None
     with pytest.raises(sw.InfeasibleError):
         hopeless.final_errors  # noqa: B018
     with pytest.raises(ValueError, match="N counts those too"):

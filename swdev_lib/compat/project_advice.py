@@ -1,18 +1,16 @@
-"""A fit's rates and caveats in plain words. Nothing here quotes the user's own text.
-
-`chance`, `usual_sprint` and `recommendation` are kept for copies of the notebooks of version 0.1.
-"""
+"""The words of "Plan your project" in release 0.1, which knew them as `calibration.advice`."""
 
 import math
 
-import pandas as pd
+from swdev_team.calibration.fitting import Fit
+from swdev_team.calibration.intervals import Interval
+from swdev_team.calibration.outlook import Outlook
+from swdev_team.report.caveats import caveats, estimates
 
-from swdev_lib.core.formats import rounded
-from swdev_lib.core.solver import ROUNDING
+from ..core.formats import rounded
+from ..core.solver import ROUNDING
 
-from ..calibration.fitting import LABELS, Fit
-from ..calibration.intervals import Interval
-from ..calibration.outlook import Outlook
+__all__ = ["caveats", "chance", "estimates", "recommendation", "usual_sprint"]
 
 RECENT_PERIODS = 8  # the working periods that set the usual effort
 PERIODS_PER_SPRINT = 2
@@ -35,10 +33,6 @@ def chance(p: float) -> str:
 
 def _range(interval: Interval) -> str:
     return f"{rounded(interval.median)} (90% range {rounded(interval.low)} to {rounded(interval.high)})"
-
-
-def _label(name: str) -> str:
-    return f"{LABELS[name]} ({name})"
 
 
 def usual_sprint(fit: Fit, T: float) -> float:
@@ -97,40 +91,3 @@ def _next_action(outlook: Outlook, sprint: float) -> str:
     return (
         f"In the next sprint, put {share:.0%} of the effort into building and {1 - share:.0%} into debugging"
     )
-
-
-def estimates(fit: Fit) -> pd.DataFrame:
-    """The fit's intervals, as text."""
-    text = fit.intervals[list(Interval._fields)].map(rounded)
-    columns = {
-        "estimate": text["median"],
-        "90% range": text["low"] + " to " + text["high"],
-        "determined": fit.intervals["determined"].map({True: "yes", False: "no"}),
-    }
-    return pd.DataFrame(columns).rename(index=_label)
-
-
-def caveats(fit: Fit) -> list[str]:
-    """What a reader should know before acting."""
-    items = []
-    unknown = [_label(name) for name in fit.undetermined]
-    if unknown:
-        items.append(
-            f"The log cannot determine these: {'; '.join(unknown)}. Their ranges owe much to our prior "
-            "assumptions, and the plan's ranges include that doubt."
-        )
-    if fit.constant_rates < LIKELY:
-        items.append(
-            "The log does not bear out the paper's model. So the forecasts take an hour of debugging to find "
-            "about as many errors as it has so far, and k2 to k5 are chosen from the prior to fit that."
-        )
-    else:
-        items.append("The log follows the paper's model, and the forecasts mostly come from that.")
-    dispersion = rounded(fit.draws["dispersion"].median(), 2)
-    return [
-        *items,
-        "The model leaves out some reasons to debug early, such as late fixes costing more.",
-        f"The error counts vary about {dispersion} times as much as pure chance. The ranges allow for that.",
-        "The forecasts were tested on past projects. "
-        "Nobody has tested whether following the plan ships fewer errors.",
-    ]
