@@ -22,7 +22,7 @@ import numpy as np
 import pandas as pd
 
 import swdev_lib as sw
-from swdev_team.calibration import pace, steady
+from swdev_team.calibration import pace, steady_account
 from swdev_team.calibration.goel_okumoto import NoEstimateError
 from swdev_team.calibration.log_arrays import Periods
 from swdev_team.report.project import prepare
@@ -140,7 +140,7 @@ def choose_constants(logs: dict[str, pd.DataFrame]) -> None:
     past, future = sums[1], sums[2]
     found = pd.Series([later["errors_found"][later["debug_effort"] > 0].sum() for _, _, later in cases])
     print(
-        f"\nIn use: {steady.EXTRA_ERRORS} extra errors, a decline of {steady.DECLINE}, "
+        f"\nIn use: {steady_account.EXTRA_ERRORS} extra errors, a decline of {steady_account.DECLINE}, "
         f"a memory of {pace.MEMORY:.2f}"
     )
 

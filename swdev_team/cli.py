@@ -11,12 +11,12 @@ from swdev_lib.runner import replacing
 
 from . import options
 from .flags import with_flags
-from .report import page, project, schedule, source
+from .report import page, project, schedule, team_file
 
 
-def _read(args: Namespace) -> source.Source:
+def _read(args: Namespace) -> team_file.Source:
     """Read the file, and say what was read."""
-    found = source.read(
+    found = team_file.read(
         args.file,
         args.as_of,
         columns=dict(args.column),
@@ -33,7 +33,7 @@ def _read(args: Namespace) -> source.Source:
         day_first=args.day_first,
         unit=args.unit,
     )
-    attrs = source.log_of(found).attrs
+    attrs = team_file.log_of(found).attrs
     for line in [*attrs["read"], *(note for note in attrs["notes"] if note not in attrs["warnings"])]:
         print(with_flags(line))
     return found
@@ -72,7 +72,7 @@ def log(args: Namespace) -> int:
     """Write a tracker's export as a weekly log. With no time logged, the effort is yours to fill in."""
     if args.out.suffix.lower() != ".csv" or args.out.is_dir():
         raise ValueError(f"--out must name a .csv file, not {args.out}.")
-    table = source.log_of(_read(args))
+    table = team_file.log_of(_read(args))
     _refuse_to_lose_work(args.out, args.file, has_effort=table["build_effort"].notna().any())
     if table.attrs["dates"]:
         table = table.set_axis(table.attrs["dates"]).rename_axis("week")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from . import blocks
+from . import block_filling
 from .display import Summarised
 from .formulas import build_time
 from .model import Model
@@ -101,11 +101,11 @@ def _sizes(edges: Array) -> Array:
     return np.maximum(np.diff(edges), LEAST_BLOCK * edges[-1])
 
 
-def _fill(model: Model, edges: Array, spare: float) -> blocks.Filled:
+def _fill(model: Model, edges: Array, spare: float) -> block_filling.Filled:
     """The best pauses after the blocks between `edges`."""
     sizes = _sizes(edges)
-    levels = blocks.log_density(model, edges[:-1], sizes)
-    return blocks.fill(model, sizes, levels, spare)
+    levels = block_filling.log_density(model, edges[:-1], sizes)
+    return block_filling.fill(model, sizes, levels, spare)
 
 
 def _edges(shares: Array, N: float) -> Array:
@@ -114,7 +114,7 @@ def _edges(shares: Array, N: float) -> Array:
     return np.concatenate([[0], inner, [N]])
 
 
-def _edge_slopes(model: Model, edges: Array, filled: blocks.Filled) -> Array:
+def _edge_slopes(model: Model, edges: Array, filled: block_filling.Filled) -> Array:
     """The derivative of ln m(T) in each inner edge.
 
     By the envelope theorem, moving an edge trades errors at w(x) for budget at the water level.
@@ -125,10 +125,10 @@ def _edge_slopes(model: Model, edges: Array, filled: blocks.Filled) -> Array:
     # The blocks before the first pause are lowered together, to the water level.
     count = int(np.argmax(filled.debug_time > 0)) + 1
     sizes = _sizes(edges)[:count]
-    levels = blocks.log_density(model, edges[:count], sizes)
+    levels = block_filling.log_density(model, edges[:count], sizes)
     water_level = np.average(np.exp(levels - D[0] + log_scale), weights=sizes)
 
-    log_w = blocks.log_density(model, inner, np.zeros_like(inner)) + log_scale
+    log_w = block_filling.log_density(model, inner, np.zeros_like(inner)) + log_scale
     before, after = D[:-1], D[1:]
     return np.exp(log_w - before) - np.exp(log_w - after) + water_level * (before - after)
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import blocks, sprints
+from . import block_filling, sprints
 from .display import Summarised
 from .formulas import build_time, log_errors_after_building
 from .model import ORIGIN, Model, State, check_types
@@ -206,7 +206,7 @@ def solve_backlog(model: Model, backlog: Table, T: float, start: State | None = 
         spare = slack(T, least_T)
         if spare < 0:
             raise InfeasibleError(T, float(least_T), start.t)
-        levels = blocks.log_density(model, begins, items["size"]) + np.log(items["risk"])
+        levels = block_filling.log_density(model, begins, items["size"]) + np.log(items["risk"])
         pauses = _best_pauses(model, start, items["size"], levels, spare)
         errors_built = np.exp(pauses.log_unbred + model.k3 * modules)
     representable("The number of errors", errors_built)
@@ -249,7 +249,7 @@ def _best_pauses(model: Model, start: State, sizes: Array, levels: Array, spare:
     if start.n > 0:  # the work so far is one more block, at the front
         sizes = np.append(start.n, sizes)
         levels = np.append(np.log(start.m / start.n) - model.k3 * start.n, levels)
-    filled = blocks.fill(model, sizes, levels, spare)
+    filled = block_filling.fill(model, sizes, levels, spare)
 
     # Add up what each block leaves at the deadline, then undo the debugging that is still to come.
     log_left = levels + np.log(sizes) - filled.depth

@@ -17,7 +17,7 @@ from ..core.solver import slack
 from ..core.validation import InfeasibleError, unknown
 from ..plots.chart import Chart
 from .controls import Control, Slider
-from .live import LiveFigure
+from .live_figure import LiveFigure
 
 View = Callable[..., tuple[Sequence[Chart], Summarised | Mapping[str, str]]]
 _SUBSCRIPTS = str.maketrans("012345", "₀₁₂₃₄₅")

@@ -11,7 +11,7 @@ from swdev_lib.core.display import Summarised
 from swdev_lib.core.model import BASELINE, MEANINGS, Model, State
 from swdev_lib.core.validation import Array, column, number, representable, whole
 
-from . import counts, oddities, pace, paper, priors, steady
+from . import oddities, pace, paper_account, priors, quasi_poisson, steady_account
 from .intervals import Interval
 from .log_arrays import Log, Periods
 from .outlook import Outlook
@@ -42,8 +42,8 @@ class Tracked(Protocol):
 class _Accounts(NamedTuple):
     """The two accounts of the errors, and which of them each draw follows."""
 
-    of_paper: paper.Account
-    of_steady: steady.Account
+    of_paper: paper_account.Account
+    of_steady: steady_account.Account
     follows_paper: np.ndarray
 
     def choose(self, by_paper: Array, by_steady: Array) -> Array:
@@ -119,7 +119,7 @@ class Fit(Summarised):
             mean = accounts.choose(accounts.of_paper.later(rows), accounts.of_steady.later(rows))
             # In the steady account, the doubt about the rate already holds the counts' extra variation.
             dispersion = accounts.choose(self.draws["dispersion"].to_numpy(), np.ones(1))
-            totals = np.where(mean < _OVERFLOWING, counts.noisy(mean, dispersion, rng), np.inf)
+            totals = np.where(mean < _OVERFLOWING, quasi_poisson.noisy(mean, dispersion, rng), np.inf)
         result = Interval.of(totals.round())
         representable("The forecast", result.median)
         return result
@@ -157,7 +157,7 @@ def _with_expected_errors(
     periods: Periods, accounts: _Accounts, dispersion: Array, rng: np.random.Generator
 ) -> pd.DataFrame:
     means = accounts.choose(accounts.of_paper.in_log(), accounts.of_steady.in_log())
-    simulated = counts.noisy(means[:, :_BAND_DRAWS], dispersion[:_BAND_DRAWS], rng)
+    simulated = quasi_poisson.noisy(means[:, :_BAND_DRAWS], dispersion[:_BAND_DRAWS], rng)
     table = pd.DataFrame(periods._asdict())
     table[["median", "low", "high"]] = np.quantile(simulated, [0.5, 0.05, 0.95], axis=1).T
     return table
@@ -244,8 +244,8 @@ def fit(
     line = pace.along_a_line(whole_log, existing, draws, rng)
     with np.errstate(all="ignore"):  # far-fetched draws overflow, and the likelihood rules them out
         # The sampler has its own random numbers, so that under another prior all the other draws stay paired.
-        of_paper = paper.fit(periods, existing, prior, draws, np.random.default_rng([seed, 3]))
-        of_steady = steady.fit(periods, existing, prior, draws, rng)
+        of_paper = paper_account.fit(periods, existing, prior, draws, np.random.default_rng([seed, 3]))
+        of_steady = steady_account.fit(periods, existing, prior, draws, rng)
         weight = _paper_weight(of_paper.log_odds, line) if drift else 1.0
         accounts = _Accounts(of_paper, of_steady, follows_paper=rng.random(draws) < weight)
         errors = accounts.choose(of_paper.quantities.to_numpy().T, of_steady.quantities.to_numpy().T)

@@ -11,7 +11,7 @@ from swdev_lib.plots import Figures, render
 from swdev_lib.plots.chart import Chart
 
 from . import quality, schedule
-from .blocks import Block, Picture, Section
+from .page_parts import Block, Picture, Section
 from .project import Project
 
 WIDE, NARROW = render.Size(7.0, 3.0), render.Size(3.7, 2.9)  # inches: for a laptop or paper, and for a phone

@@ -19,7 +19,7 @@ from ..calibration.outlook import Outlook
 from ..files.tracker.export_reader import Tracker
 from . import clock as clocks
 from .clock import Clock
-from .source import Source, log_of
+from .team_file import Source, log_of
 
 PERIODS_PER_SPRINT = 2
 ROUTINE_QUANTILE = 0.25  # the routine is the share of debugging that the team keeps in three sprints of four

@@ -6,8 +6,8 @@ from swdev_lib.core.formats import rounded
 
 from ..calibration.intervals import Interval
 from . import charts, timing
-from .blocks import Block, Folded, Paragraph, Picture, Section, Table
 from .caveats import caveats, estimates
+from .page_parts import Block, Folded, Paragraph, Picture, Section, Table
 from .project import Project
 from .schedule import EVEN, spread
 from .timing import Timing

@@ -12,8 +12,8 @@ from swdev_lib.core.validation import Array
 from ..calibration.intervals import Interval
 from ..files.tracker.export_reader import Tracker
 from . import charts
-from .blocks import Block, Folded, Paragraph, Picture, Section, Table
 from .clock import written
+from .page_parts import Block, Folded, Paragraph, Picture, Section, Table
 from .project import Project
 
 EVEN, SAFE = 0.5, 0.85

@@ -7,7 +7,7 @@ from support import REGIME_CASES, close, run_notebook
 
 import swdev_lib as sw
 from swdev_lib.explorers import Explorer, Slider
-from swdev_lib.explorers.live import LiveFigure
+from swdev_lib.explorers.live_figure import LiveFigure
 from swdev_lib.plots import Figures, views
 from swdev_lib.runner import parameters, suite
 

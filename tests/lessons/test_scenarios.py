@@ -10,10 +10,10 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from support import REFERENCE, ROOT, close, extreme, run_notebook
+from swdev_lib.lessons import adjoints, assumptions, cases, grids, verification, words
 
 import swdev_lib as sw
-from swdev_lib.explorers.live import LiveFigure
-from swdev_lib.lessons import adjoints, assumptions, cases, grids, verification, words
+from swdev_lib.explorers.live_figure import LiveFigure
 from swdev_lib.plots import Figures, render, views
 from swdev_lib.runner import suite
 from swdev_lib.verification import refinement, symbolic

@@ -8,7 +8,7 @@ from matplotlib.colors import to_rgb
 from PIL import Image
 
 import swdev_lib as sw
-from swdev_lib.explorers.live import LiveFigure
+from swdev_lib.explorers.live_figure import LiveFigure
 from swdev_lib.plots import Chart, render
 from swdev_lib.plots.chart import COLORS
 

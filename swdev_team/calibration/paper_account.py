@@ -14,7 +14,7 @@ import scipy
 from swdev_lib.core.formulas import phi2
 from swdev_lib.core.validation import Array
 
-from . import counts, sampler
+from . import quasi_poisson, sampler
 from .log_arrays import Periods
 from .priors import Prior
 
@@ -105,14 +105,14 @@ def fit(log: Periods, existing: float, prior: Prior, draws: int, rng: np.random.
     found = log.errors_found[used]
 
     def log_likelihood(z: Array) -> Array:
-        return counts.log_likelihood(found, model.run(z, log).found[used])
+        return quasi_poisson.log_likelihood(found, model.run(z, log).found[used])
 
     z, evidence = sampler.sample(log_likelihood, 4 if existing else 3, draws, rng)
-    (steady_evidence,) = counts.log_likelihood(found, log.debug_effort[used, None])
+    (steady_evidence,) = quasi_poisson.log_likelihood(found, log.debug_effort[used, None])
 
     run = model.run(z, log)
-    dispersion = counts.draw_dispersion(found, run.found[used], rng)
-    total = counts.noisy(np.full(draws, found.sum()), dispersion, rng)
+    dispersion = quasi_poisson.draw_dispersion(found, run.found[used], rng)
+    total = quasi_poisson.noisy(np.full(draws, found.sum()), dispersion, rng)
     factor = np.maximum(total, _LEAST_FOUND) / run.found[used].sum(axis=0)
     quantities = {
         "k2": factor * run.k2,

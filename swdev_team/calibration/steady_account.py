@@ -12,7 +12,7 @@ import pandas as pd
 
 from swdev_lib.core.validation import Array
 
-from . import counts
+from . import quasi_poisson
 from .log_arrays import Periods
 from .priors import Prior
 
@@ -46,7 +46,7 @@ def fit(log: Periods, existing: float, prior: Prior, draws: int, rng: np.random.
     found, debugging, built = log.errors_found.sum(), log.debug_effort.sum(), log.modules_built.sum()
     active = log.debug_effort > 0
     means = np.repeat(log.debug_effort[active, None], draws, axis=1)
-    dispersion = counts.draw_dispersion(log.errors_found[active], means, rng)
+    dispersion = quasi_poisson.draw_dispersion(log.errors_found[active], means, rng)
     spread = np.sqrt(SWING**2 + np.maximum(dispersion, CLUSTER) / (found + EXTRA_ERRORS))
     rate = DECLINE * (found + EXTRA_ERRORS) / debugging * np.exp(spread * rng.standard_normal(draws))
 
