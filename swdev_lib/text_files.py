@@ -1,11 +1,15 @@
 """Users' files as text, however their editor saved them."""
 
 import codecs
+import io
+from collections.abc import Generator
 from pathlib import Path
+from typing import BinaryIO
 
 MAX_BYTES = 10_000_000
 _SAMPLE_BYTES = 200  # enough to recognise UTF-16 by
-_CHUNK_BYTES = 1_000_000
+_CHUNK = 100_000  # characters
+_LONGEST_LINE = 20_000_000  # characters
 _DOS_END_OF_FILE = "\x1a"
 _BYTE_ORDER_MARK = "\ufeff"
 _MARKS = {
@@ -31,54 +35,52 @@ def _evident_encoding(data: bytes, given: str | None) -> str | None:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
-    if given:
+    if given and codecs.lookup(given).name != "utf-16":  # that name does not say which byte comes first
         return given
     start = data[:_SAMPLE_BYTES]
     if start.count(0) <= len(start) / 4:  # in UTF-16, half the bytes of Latin text are zero
-        return None
+        return "utf-16-le" if given else None
     zeros_come_first = start[0::2].count(0) > start[1::2].count(0)
     return "utf-16-be" if zeros_come_first else "utf-16-le"
 
 
-def decode(data: bytes, name: str, encoding: str | None = None, errors: str = "strict") -> tuple[str, bool]:
-    """The text, with plain line ends, and whether its encoding is a guess.
+def encoding_of(file: BinaryIO, name: str, given: str | None = None) -> tuple[str, bool]:
+    """The file's encoding, and whether that is a guess. The file is read through in parts, and closed.
 
-    A byte-order mark decides; then `encoding`; then UTF-16 if every other byte is zero; then UTF-8.
+    A byte-order mark decides; then `given`; then UTF-16 if every other byte is zero; then UTF-8.
     What remains is some Windows code page. They agree on digits, so Western European is the guess.
     """
-    declared = _evident_encoding(data, encoding)
-    guessed = False
     try:
-        text = data.decode(declared or "utf-8", errors if declared else "strict")
-    except LookupError:
-        raise ValueError(f"Unknown encoding {encoding!r}.") from None
-    except UnicodeDecodeError as error:
-        if declared:
-            raise ValueError(
-                f"{name} is not valid {declared}: {error.reason} at byte {error.start}."
-            ) from None
-        text, guessed = data.decode("cp1252", errors="replace"), True
-    if "\0" in text:
-        line = text.partition("\0")[0].count("\n") + 1
-        raise ValueError(f"{name} is not a text file: line {line} has a zero byte.")
-    text = text.lstrip(_BYTE_ORDER_MARK).rstrip(_DOS_END_OF_FILE)
-    return text.replace("\r\n", "\n").replace("\r", "\n"), guessed
-
-
-def encoding_of(path: Path, given: str | None) -> tuple[str, bool]:
-    """The encoding that `decode` would use, and whether it is a guess, for a file too large to hold."""
-    with path.open("rb") as file:
-        declared = _evident_encoding(file.read(_SAMPLE_BYTES), given)
-        try:
-            decoder = codecs.getincrementaldecoder(declared or "utf-8")()
-        except LookupError:
-            raise ValueError(f"Unknown encoding {given!r}.") from None
+        evident = _evident_encoding(file.read(_SAMPLE_BYTES), given)
         file.seek(0)
+        text = io.TextIOWrapper(file, evident or "utf-8")
+    except LookupError:
+        raise ValueError(f"Unknown encoding {given!r}.") from None
+    with text:
         try:
-            while chunk := file.read(_CHUNK_BYTES):
-                decoder.decode(chunk)
+            while text.read(_CHUNK):
+                pass
         except UnicodeDecodeError as error:
-            if declared:
-                raise ValueError(f"{path.name} is not valid {declared}: {error.reason}.") from None
+            if evident:
+                raise ValueError(f"{name} is not valid {evident}: {error.reason}.") from None
             return "cp1252", True
-    return declared or "utf-8", False
+    return evident or "utf-8", False
+
+
+def lines(file: BinaryIO, name: str, encoding: str) -> Generator[str, None, None]:
+    """The file's lines, one at a time, with plain line ends. The file is closed when they end."""
+    with io.TextIOWrapper(file, encoding, errors="replace") as text:
+        number = 0
+        while line := text.readline(_LONGEST_LINE):
+            number += 1
+            if len(line) == _LONGEST_LINE:
+                raise ValueError(f"{name}, line {number} is past the limit of {_LONGEST_LINE:,} characters.")
+            if "\0\0" in line:  # a single one may have been pasted into some remark
+                raise ValueError(f"{name} is not a text file: line {number} has zero bytes.")
+            yield line.lstrip(_BYTE_ORDER_MARK).rstrip(_DOS_END_OF_FILE)
+
+
+def decode(data: bytes, name: str) -> tuple[str, bool]:
+    """The whole text of a small file, and whether its encoding is a guess."""
+    encoding, guessed = encoding_of(io.BytesIO(data), name)
+    return "".join(lines(io.BytesIO(data), name, encoding)), guessed

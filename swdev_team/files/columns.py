@@ -1,40 +1,15 @@
 """Which of a file's columns serve, and which others deserve a word."""
 
 import difflib
-from collections.abc import Collection, Mapping
-from pathlib import Path
-
-from swdev_lib.core.validation import unknown
+from collections.abc import Collection
 
 from .cells import mostly_numbers
-from .headers import Aliases, has_word, is_about, means_otherwise
-from .table_search import Wanted, read_table
+from .headers import has_word, is_about, means_otherwise
 from .tables import MOST_LISTED, Table, key, quoted
 
 # How alike, from 0 to 1, a header must be to count as misspelled. One wrong letter is a quarter of "risk".
 _NEARLY = 0.85
 _NEARLY_RISK = 0.75
-
-
-def open_table(
-    path: str | Path, known: Aliases, declared: Mapping[str, str], encoding: str | None, sheet: str | None
-) -> Table:
-    """The file's table. A column that is declared must be there."""
-    aliases = dict(known)
-    for name, header in declared.items():
-        if name not in known:
-            raise unknown("key of `columns`", name, known)
-        aliases[name] = [header]
-    wanted = Wanted(aliases=aliases, declared=declared, is_log="errors_found" in known)
-    table = read_table(Path(path), wanted, encoding, sheet)
-    if len(set(table.found.values())) < len(table.found):
-        raise ValueError(
-            f"{table.name}: one column would serve for two of {', '.join(table.found)}. Check `columns`."
-        )
-    for name, header in declared.items():
-        if name not in table.found:
-            raise ValueError(f"{table.name}: {unknown('column', header, table.header)}")
-    return table
 
 
 def refuse_misspellings(table: Table, names: Collection[str]) -> None:

@@ -1,12 +1,11 @@
 """The rows of a CSV or TSV file. Quoting is the csv module's."""
 
 import csv
-import io
 import itertools
 from collections.abc import Iterable, Iterator
 
 from .cells import readings
-from .tables import Row, Table, clean
+from .tables import Table
 
 DELIMITERS = (",", ";", "\t", "|")
 LONGEST_CELL = 100_000_000  # characters
@@ -37,12 +36,6 @@ def rows_of(lines: Iterable[str], delimiter: str, name: str) -> Iterator[tuple[i
             # Text after a closing mark, as in `"Big" refactor`, harms no other row.
             cells = next(csv.reader(this_row, delimiter=delimiter, skipinitialspace=True))
         yield number, cells
-
-
-def text_rows(text: str, delimiter: str, name: str) -> Iterator[Row]:
-    """The rows of a whole text, with their cells trimmed."""
-    for number, cells in rows_of(io.StringIO(text), delimiter, name):
-        yield Row(number, clean(cells))
 
 
 def _looks_like_a_row(line: str, table: Table) -> bool:

@@ -2,10 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from enum import IntEnum
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
+
+from swdev_lib.core.validation import unknown
 
 from .tables import key
 
@@ -105,38 +108,65 @@ def _in_other_words(name: str, header: str) -> bool:
 @lru_cache(maxsize=4096)
 def _keys(header: str) -> tuple[str, str]:
     """The header's key, with and without what it has in brackets."""
+    header = header.replace("∑", "Σ")  # as a letter it stays in the key, so "Σ Time" is not "Time"
     return key(header), key(_IN_BRACKETS.sub("", header))
 
 
-def _rank(name: str, header: str, usual: Sequence[str], declared: bool) -> Rank | None:
-    whole, bare = _keys(header[:LONGEST_HEADER])
-    reworded = not declared and _in_other_words(name, header)
-    if reworded and has_word(header, "actuals?"):
-        return Rank(Fit.ACTUAL)
-    for preference, option in enumerate(usual):
-        wanted, _ = _keys(option)
-        if wanted == whole:
-            return Rank(Fit.USUAL, preference)
-        if wanted == bare:
+@dataclass(frozen=True)
+class Wanted:
+    """The columns to look for: the usual headers of each, and those that the user declared instead."""
+
+    aliases: Aliases
+    declared: Mapping[str, str]
+    most_columns: int
+    guess: bool = True  # whether a header in other words will do
+    exclusive: bool = True  # whether a header that is declared for one column serves for no other
+
+    def __post_init__(self) -> None:
+        for name in self.declared:
+            if name not in self.aliases:
+                raise unknown("key of `columns`", name, self.aliases)
+
+    @cached_property
+    def _preferences(self) -> dict[str, dict[str, int]]:
+        """For each column, the keys of its headers, each with its place in the list."""
+        preferences = {}
+        for name, usual in self.aliases.items():
+            headers = [self.declared[name]] if name in self.declared else usual
+            preferences[name] = {_keys(header)[0]: place for place, header in enumerate(headers)}
+        return preferences
+
+    def _rank(self, name: str, header: str) -> Rank | None:
+        whole, bare = _keys(header)
+        usual = self._preferences[name]
+        declared = name in self.declared
+        reworded = self.guess and not declared and _in_other_words(name, header)
+        if reworded and has_word(header, "actuals?"):
+            return Rank(Fit.ACTUAL)
+        if whole in usual:
+            return Rank(Fit.USUAL, usual[whole])
+        if bare in usual:
             doubtful = not declared and means_otherwise(name, header)
-            return Rank(Fit.DOUBTFUL if doubtful else Fit.USUAL, preference, has_brackets=True)
-    if reworded:
-        return Rank(Fit.IN_OTHER_WORDS, preference=int(has_word(header, "cum|cumulative|total")))
-    return None
+            return Rank(Fit.DOUBTFUL if doubtful else Fit.USUAL, usual[bare], has_brackets=True)
+        if reworded:
+            return Rank(Fit.IN_OTHER_WORDS, preference=int(has_word(header, "cum|cumulative|total")))
+        return None
 
-
-def match(cells: Sequence[object], aliases: Aliases, declared: Collection[str] = ()) -> dict[str, Match]:
-    """The columns that a row names. A header that is `declared` for one column serves for no other."""
-    texts = {i: cell for i, cell in enumerate(cells) if isinstance(cell, str) and cell}
-    taken = {key(aliases[name][0]) for name in declared}
-    matches = {}
-    for name, usual in aliases.items():
-        ranks = {}
-        for position, text in texts.items():
-            rank = _rank(name, text, usual, declared=name in declared)
-            if rank and (name in declared or key(text) not in taken):
-                ranks[position] = rank
-        if ranks:
-            best = min(ranks.values())
-            matches[name] = Match([position for position in ranks if ranks[position] == best], best.fit)
-    return matches
+    def match(self, cells: Sequence[object]) -> dict[str, Match]:
+        """The columns that a row names."""
+        taken = {key(header) for header in self.declared.values()} if self.exclusive else set()
+        ranks: dict[str, dict[int, Rank]] = {name: {} for name in self.aliases}
+        for position, cell in enumerate(cells[: self.most_columns]):
+            if not isinstance(cell, str) or not cell:
+                continue
+            header = cell[:LONGEST_HEADER]
+            for name in self.aliases:
+                rank = self._rank(name, header)
+                if rank and (name in self.declared or key(header) not in taken):
+                    ranks[name][position] = rank
+        matches = {}
+        for name, ranked in ranks.items():
+            if ranked:
+                best = min(ranked.values())
+                matches[name] = Match([position for position in ranked if ranked[position] == best], best.fit)
+        return matches

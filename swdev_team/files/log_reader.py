@@ -11,8 +11,10 @@ from swdev_lib.core.validation import Array
 
 from . import backlogs, cells, debugging_records, period_column, planned_rows, summary_rows, units
 from . import cumulative as running_totals
-from .columns import note_unused, open_table, question_choices, refuse_misspellings, require
+from .columns import note_unused, question_choices, refuse_misspellings, require
 from .dates import Stamp
+from .headers import Wanted
+from .small_tables import MAX_COLUMNS, read_table
 from .tables import Table, about_rows, key, quoted
 from .wrong_layout import IsTrackerExport
 
@@ -58,12 +60,11 @@ def _require_rows(table: Table) -> None:
 
 def _source(table: Table) -> str:
     """A sentence on the file, the sheet, and which header served for what."""
-    sheet = f", sheet {table.sheet!r}" if table.sheet else ""
     uses = []
     for name in table.found:
         header = table.header_of(name)
         uses.append(name if header == name else f"{quoted(header)} as {name}")
-    return f"Read {table.name}{sheet}, with the columns {', '.join(uses)}."
+    return f"Read {table.origin}, with the columns {', '.join(uses)}."
 
 
 def _extent(table: Table, period: int | None, stamps: list[Stamp], ends: bool) -> str:
@@ -281,7 +282,8 @@ def read_log(
         If the file has a row per issue.
     """
     declared = dict(columns or {})
-    table = open_table(path, LOG | _OPEN | debugging_records.FAILURE_TIMES, declared, encoding, sheet)
+    wanted = Wanted(LOG | _OPEN | debugging_records.FAILURE_TIMES, declared, MAX_COLUMNS)
+    table = read_table(Path(path), wanted, encoding, sheet)
     if debugging_records.lists_failures(table, declared):
         log = _failure_log(table, decimal, newest_first)
     else:
@@ -305,7 +307,7 @@ def read_backlog(
     and what is done. An empty risk is 1.
     """
     declared = dict(columns or {})
-    table = open_table(path, BACKLOG, declared, encoding, sheet)
+    table = read_table(Path(path), Wanted(BACKLOG, declared, MAX_COLUMNS), encoding, sheet)
     refuse_misspellings(table, BACKLOG)
     require(table, "size")
     question_choices(table, declared)
@@ -337,11 +339,7 @@ def read_backlog(
     if "name" in table.found:
         names = [str(cell) for cell in table.column("name")]
         items = {"name": names, **values}
-        if table.guessed_encoding and not all(name.isascii() for name in names):
-            table.doubts.append(
-                f"{table.name} is not UTF-8, and was read as Windows-1252. If the names look wrong, "
-                "give `encoding`."
-            )
+        table.question_encoding(names)
     extent = f"Items: {len(table.rows)}, with a total size of {_amount(values['size'])}."
     backlog = _finish(table, items, read=[_source(table), extent])
     _warn(backlog)

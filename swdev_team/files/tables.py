@@ -9,6 +9,7 @@ from typing import NamedTuple
 from .workbooks import Cell
 
 MOST_LISTED = 20  # notes, or rows or columns in a note
+_MOST_HEADERS = 60  # in a message
 _LONGEST_QUOTE = 40  # characters of a cell in a message
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"  # spaces of no width, and marks of writing direction
 
@@ -25,9 +26,9 @@ class Table:
     """The rows under a header. `found` maps our column names to positions."""
 
     name: str
-    header: list[str]
-    found: dict[str, int]
-    rows: list[Row]
+    header: list[str] = field(default_factory=list)
+    found: dict[str, int] = field(default_factory=dict)
+    rows: list[Row] = field(default_factory=list)
     delimiter: str = ""
     guessed_encoding: bool = False
     sheet: str = ""
@@ -39,6 +40,11 @@ class Table:
     notes: list[str] = field(default_factory=list)  # what was left out or assumed, and is hardly in doubt
     doubts: list[str] = field(default_factory=list)  # what deserves a warning
 
+    @property
+    def origin(self) -> str:
+        """The file and any sheet, for a message."""
+        return f"{self.name}, sheet {self.sheet!r}" if self.sheet else self.name
+
     def place(self, row: int, column: int) -> str:
         """A cell, for a message."""
         return f"{self.name}, row {row}, column {self.header[column]!r}"
@@ -46,6 +52,11 @@ class Table:
     def header_of(self, name: str) -> str:
         """The file's own header for one of our columns."""
         return self.header[self.found[name]]
+
+    def some_headers(self) -> list[str]:
+        """The first of the different headers, for a message."""
+        different = dict.fromkeys(header[:_LONGEST_QUOTE] for header in self.header if header)
+        return list(different)[:_MOST_HEADERS]
 
     def spare_columns(self) -> list[int]:
         """The positions that hold none of our columns."""
@@ -58,6 +69,13 @@ class Table:
     def doubt(self, text: str) -> None:
         """Record a warning about this file."""
         self.doubts.append(f"{self.name}: {text}")
+
+    def question_encoding(self, names: Iterable[str]) -> None:
+        """Warn if the encoding is a guess, and matters to these names."""
+        if self.guessed_encoding and not all(name.isascii() for name in names):
+            self.doubt(
+                "It is not UTF-8, and was read as Windows-1252. If the names look wrong, give `encoding`."
+            )
 
     def remove(self, rows: Iterable[Row]) -> None:
         """Leave these rows out. The caller says so."""
@@ -88,17 +106,16 @@ def about_rows(rows: Sequence[Row], one: str, several: str) -> str:
     return f"{len(rows)} rows ({listed}) {several}"
 
 
-def _trim(cell: Cell | None) -> Cell:
-    if cell is None:
-        return ""
+def trim(cell: Cell) -> Cell:
+    """The cell without spaces, seen or unseen, at either end."""
     if isinstance(cell, str):
         return cell.strip().strip(_INVISIBLE).strip()
     return cell
 
 
-def clean(cells: Iterable[Cell | None]) -> list[Cell]:
+def clean(cells: Iterable[Cell]) -> list[Cell]:
     """The cells trimmed, without the empty ones at the end."""
-    row = [_trim(cell) for cell in cells]
+    row = [trim(cell) for cell in cells]
     while row and row[-1] == "":
         row.pop()
     return row

@@ -38,9 +38,10 @@ Cell = str | int | float | date | time | timedelta
 """Text, or a workbook's number, date or duration. An empty cell is empty text."""
 
 
-def is_workbook(first_bytes: bytes) -> bool:
-    """Whether a file that starts so is a workbook, whatever its name."""
-    return first_bytes.startswith((_ZIP_SIGNATURE, _OLD_EXCEL_SIGNATURE))
+def is_workbook(path: Path) -> bool:
+    """Whether the file is a workbook, whatever its name."""
+    with path.open("rb") as file:
+        return file.read(len(_ZIP_SIGNATURE)) in (_ZIP_SIGNATURE, _OLD_EXCEL_SIGNATURE)
 
 
 @contextmanager
@@ -76,9 +77,8 @@ def _rows(path: Path, book: CalamineWorkbook, title: str) -> Iterator[tuple[int,
             )
         page = book.get_sheet_by_name(title)
     filled = page.iter_rows() if page.start else []
-    margin: list[Cell] = (
-        [""] * page.start[1] if page.start else []
-    )  # calamine skips empty columns at the left
+    first_column = page.start[1] if page.start else 0  # calamine skips empty columns at the left
+    margin: list[Cell] = [""] * first_column
     to_last_fault = range(max(marks.faults, default=0))  # it also ends at the last row that has a value
     for number, (values, _) in enumerate(zip_longest(filled, to_last_fault), 1):
         cells = margin + [_plain(value) for value in values or []]
@@ -88,12 +88,11 @@ def _rows(path: Path, book: CalamineWorkbook, title: str) -> Iterator[tuple[int,
         yield number, cells
 
 
-def sheets(path: str | Path, sheet: str | None = None) -> dict[str, Iterator[tuple[int, list[Cell]]]]:
+def sheets(path: Path, sheet: str | None = None) -> dict[str, Iterator[tuple[int, list[Cell]]]]:
     """The numbered rows of the chosen sheet, or of every sheet, by title. A sheet is read when first used.
 
     A formula that failed gives its error, such as "#REF!", and one without a value gives `UNCALCULATED`.
     """
-    path = Path(path)
     with path.open("rb") as file, _naming_damage(path):
         if workbook_xml.unpacked_bytes(path) > MAX_UNPACKED_BYTES:
             raise ValueError(

@@ -1,10 +1,10 @@
 """Tables of another shape than a row per period, so that a refusal can name the true cause."""
 
 import re
-from collections.abc import Collection, Sequence
 
 from .cells import readings
-from .headers import Aliases, Fit, match
+from .headers import Fit, Wanted
+from .table_search import Source, fullest
 from .tables import Row, key
 
 _THING = "(issue|task|ticket|bug|defect|story|item|workitem|card)"
@@ -24,12 +24,12 @@ class IsTrackerExport(ValueError):
     """The file has a row per issue, and is for `read_tracker`."""
 
 
-def _is_issue_header(row: Row, aliases: Aliases, declared: Collection[str]) -> bool:
-    keys = [key(cell) for cell in row.cells]
+def _is_issue_header(row: Row, wanted: Wanted) -> bool:
+    keys = [key(cell) for cell in row.cells[: wanted.most_columns]]
     fields = {field for field, pattern in _FIELDS.items() if any(re.fullmatch(pattern, k) for k in keys)}
     if not fields & {"id", "type", "title"} or len(fields) < 2:
         return False
-    named = match(row.cells, aliases, declared)
+    named = wanted.match(row.cells)
     if "errors_found" in named:
         is_log = named["errors_found"].fit <= Fit.USUAL or "debug_effort" in named
         return not is_log and len(fields) > _FIELDS_WITHOUT_DOUBT
@@ -38,22 +38,28 @@ def _is_issue_header(row: Row, aliases: Aliases, declared: Collection[str]) -> b
     return len(fields) >= _FIELDS_WITHOUT_DOUBT or bool(fields & {"start", "end"})
 
 
-def refuse_issues(name: str, rows: Sequence[Row], aliases: Aliases, declared: Collection[str]) -> None:
-    """Raise IsTrackerExport if one of the rows is the header of a list of issues."""
-    if any(_is_issue_header(row, aliases, declared) for row in rows):
+def refuse_issues(name: str, sources: list[Source], wanted: Wanted) -> None:
+    """Raise IsTrackerExport if the header, or any top row if that is no log's, heads a list of issues."""
+    best = fullest(sources)
+    rows = [row for source in sources for row in source.top()]
+    if "errors_found" in best.matches:
+        rows = [best.header]
+    if any(_is_issue_header(row, wanted) for row in rows):
         raise IsTrackerExport(
             f"{name} is a tracker export, with a row per issue, but a log has a row per period. "
             "Read it with `read_tracker`, or turn it into a log with `swdev log`."
         )
 
 
-def refuse_transposed(name: str, rows: Sequence[Row], aliases: Aliases, declared: Collection[str]) -> None:
-    """Raise an error if our columns' names stand at the start of rows of numbers."""
-    for row in rows:
-        filled = [cell for cell in row.cells if cell != ""]
-        numbers = [cell for cell in filled[1:] if readings(cell)]
-        if len(numbers) >= max(2, len(filled) - 2) and match(filled[:1], aliases, declared):
-            raise ValueError(
-                f"{name}, row {row.number}: the numbers for {filled[0]!r} run across the page, as when each "
-                "week has a column. Each needs a row: copy the table, and paste it transposed."
-            )
+def refuse_transposed(name: str, sources: list[Source], wanted: Wanted) -> None:
+    """Raise an error if the only column that is named stands at the start of a row of numbers."""
+    best = fullest(sources)
+    filled = [cell for cell in best.header.cells if cell != ""]
+    if len(best.matches) > 1 or not wanted.match(filled[:1]):
+        return
+    numbers = [cell for cell in filled[1:] if readings(cell)]
+    if len(numbers) >= max(2, len(filled) - 2):
+        raise ValueError(
+            f"{name}, row {best.header.number}: the numbers for {filled[0]!r} run across the page, as when "
+            "each week has a column. Each needs a row: copy the table, and paste it transposed."
+        )

@@ -53,12 +53,11 @@ def notes(export: Export, issues: Issues, unit: str | None) -> Iterator[str]:
                     f"{export.headers[name]!r} is not used, since it may be points. If it is time, "
                     "give `unit`."
                 )
-        if any("d" in str(cell) or "w" in str(cell) for cell in set(export.cells[name])) or unit == "days":
+        if (
+            any("d" in str(cell) or "w" in str(cell) for cell in set(export.table.column(name)))
+            or unit == "days"
+        ):
             yield f"In {export.headers.get(name)!r}, a day is 8 hours and a week is 5 days."
-    if export.stray_rows:
-        yield (
-            f"Rows with a single cell were left out: {', '.join(map(str, export.stray_rows[:MOST_LISTED]))}."
-        )
 
 
 def _endings(table: pd.DataFrame) -> Iterator[str]:
@@ -173,5 +172,3 @@ def warnings(
     yield from _bulk_closing(issues)
     yield from _stale(issues, today)
     yield from _effort(issues, effort, log)
-    if export.guessed_encoding and not "".join(issues.table["title"] + issues.table["type"]).isascii():
-        yield "It is not UTF-8, and was read as Windows-1252. If the names look wrong, give `encoding`."

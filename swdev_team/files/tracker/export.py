@@ -1,17 +1,13 @@
 """The columns of an export that are in use. The file is read row by row, and the others are never kept."""
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, islice
 from pathlib import Path
 
-from swdev_lib import text_files
-from swdev_lib.core.validation import unknown
-
-from .. import delimited, workbooks
-from ..table_search import HEADER_WITHIN
-from ..tables import key
+from .. import table_search
+from ..headers import Match, Wanted
+from ..table_search import Source
+from ..tables import Row, Table, about_rows, key, trim
 from ..workbooks import Cell
 
 HEADERS = {  # Jira's own come first: in English, Spanish, German and French
@@ -38,162 +34,99 @@ HEADERS = {  # Jira's own come first: in English, Spanish, German and French
     "work": "Log Work|Registro de trabajo|Registrar trabajo|Arbeit protokollieren|Worklog",
 }
 JIRA_KEYS = {key(header) for header in HEADERS["key"].split("|")[:5]}
-REPEATED = ("work", "labels")  # Jira gives each entry a column of its own, under one header
-MAX_BYTES = 2_000_000_000
+NEEDED = {"type": ("type", "labels"), "created": ("created", "started"), "resolved": ("resolved",)}
+"""What must be known of an issue, and the columns that can tell it."""
 MAX_ISSUES = 1_000_000
-
-Row = tuple[int, list[Cell]]
-Layout = dict[str, list[int]]
-"""The positions of each column that was found."""
+MAX_COLUMNS = 16_384  # as in Excel. Jira gives each label and work entry a column of its own.
 
 
 @dataclass
 class Export:
-    """The cells of the columns in use, with an entry for each issue. A missing column has empty cells."""
+    """A `table` with a row for each issue and every column of HEADERS. One that the file lacks is empty."""
 
-    name: str
-    sheet: str = ""
-    guessed_encoding: bool = False
-    headers: dict[str, str] = field(default_factory=dict)
-    rows: list[int] = field(default_factory=list)
-    cells: dict[str, list[Cell]] = field(default_factory=dict)
-    labels: list[str] = field(default_factory=list)
+    table: Table
+    headers: dict[str, str]  # of the columns that the file has
     work: list[tuple[int, str]] = field(default_factory=list)  # each entry, after its issue's position
-    stray_rows: list[int] = field(default_factory=list)  # such as a footer
 
     def texts(self, name: str) -> list[str]:
         """A column as text."""
-        return [str(cell) for cell in self.cells[name]]
+        return [str(cell) for cell in self.table.column(name)]
 
     def place(self, issue: int, name: str) -> str:
         """A cell, for a message."""
-        return f"{self.name}, row {self.rows[issue]}, column {self.headers[name]!r}"
+        return self.table.place(self.table.rows[issue].number, self.table.found[name])
 
 
-def _key(header: Cell) -> str:
-    """A header for matching: without a unit, and with Σ and ∑ kept apart from the plain column."""
-    return key(re.sub(r"[(\[].*[)\]]$", "", str(header)[:200].strip()).replace("∑", "Σ"))
+def _missing(layout: Mapping[str, Match]) -> list[str]:
+    return [need for need, columns in NEEDED.items() if not any(name in layout for name in columns)]
 
 
-def _layout(cells: Sequence[Cell], declared: Mapping[str, str]) -> Layout:
-    """Where each column is: under its declared header, or else under the first of its usual ones."""
-    exact, bare = [key(cell) for cell in cells], [_key(cell) for cell in cells]
-    layout = {}
-    for name, usual in HEADERS.items():
-        keys, options = (exact, [declared[name]]) if name in declared else (bare, usual.split("|"))
-        for option in map(key, options):
-            if option in keys:
-                positions = [position for position, found in enumerate(keys) if found == option]
-                layout[name] = positions if name in REPEATED else positions[:1]
-                break
-    return layout
-
-
-def _csv_rows(path: Path, encoding: str, delimiter: str) -> Iterator[Row]:
-    with path.open(encoding=encoding, errors="replace") as file:
-        yield from delimited.rows_of(file, delimiter, path.name)  # type: ignore[misc]
-
-
-def _delimiter(path: Path, encoding: str, declared: Mapping[str, str]) -> str:
-    """The one under which some line near the top names the most columns."""
-    with path.open(encoding=encoding, errors="replace") as file:
-        lines = list(islice(file, HEADER_WITHIN))
-
-    def columns_named(delimiter: str) -> int:
-        return max((len(_layout(line.split(delimiter), declared)) for line in lines), default=0)
-
-    return max(delimited.DELIMITERS, key=columns_named)
-
-
-def _find_header(
-    sources: Mapping[str, Iterator[Row]], declared: Mapping[str, str], name: str
-) -> tuple[str, Iterator[Row]]:
-    """The sheet whose header names the most columns. Its rows begin with that."""
-    tops = {source: list(islice(rows, HEADER_WITHIN)) for source, rows in sources.items()}
-    scores = {
-        (source, index): len(_layout(cells, declared))
-        for source, top in tops.items()
-        for index, (_, cells) in enumerate(top)
-    }
-    if not scores:
-        raise ValueError(f"{name} is empty.")
-    source, index = max(scores, key=scores.__getitem__)
-    rivals = {other for (other, _), score in scores.items() if score == scores[source, index]}
-    if len(rivals) > 1:
-        raise ValueError(f"{name} has such a table on several sheets, {sorted(rivals)}. Choose with `sheet`.")
-    return source, chain(tops[source][index:], sources[source])
-
-
-def _check_layout(export: Export, header: Sequence[Cell], declared: Mapping[str, str]) -> None:
-    known = list(dict.fromkeys(str(cell).strip()[:40] for cell in header if cell != ""))
-    for name, wanted in declared.items():
-        if name not in export.headers:
-            raise ValueError(f"{export.name}: {unknown('column', wanted, known[:60])}")
-    needs = {"type": ("type", "labels"), "created": ("created", "started"), "resolved": ("resolved",)}
-    if missing := [name for name, options in needs.items() if not export.headers.keys() & set(options)]:
+def _empty_export(source: Source) -> Export:
+    """The export that the source's header announces. Its table is narrowed to our columns."""
+    table = source.table
+    if missing := _missing(source.matches):
         raise ValueError(
-            f"{export.name} has no column for each issue's {' or '.join(missing)}. "
-            f"Its headers are {', '.join(map(repr, known[:30]))}. Declare yours with `columns`."
+            f"{table.name} has no column for each issue's {' or '.join(missing)}. "
+            f"Its headers are {', '.join(map(repr, table.some_headers()))}. Declare yours with `columns`."
         )
+    headers = {name: table.header[found.positions[0]] for name, found in source.matches.items()}
+    table.header = [headers.get(name, name) for name in HEADERS]
+    table.found = {name: position for position, name in enumerate(HEADERS)}
+    return Export(table, headers)
 
 
-def _collect(export: Export, rows: Iterator[Row], declared: Mapping[str, str]) -> None:
-    """Read the header, and keep each later row's cells. Exports pasted end to end each bring their header."""
+def _keep(export: Export, number: int, cells: Sequence[Cell], layout: Mapping[str, Match]) -> None:
+    """Add an issue. Its labels become one cell, and its work entries go into a list of their own."""
+    table = export.table
+    if len(table.rows) == MAX_ISSUES:
+        raise ValueError(f"{table.name} has more than the limit of {MAX_ISSUES:,} issues.")
+    kept: dict[str, Cell] = dict.fromkeys(HEADERS, "")
+    for name, (positions, _) in layout.items():
+        if name == "work":
+            for position in positions:
+                if entry := str(cells[position]).strip():
+                    without_comment = ";".join(entry.rsplit(";", 3)[-3:])
+                    export.work.append((len(table.rows), without_comment))
+        elif name == "labels":
+            kept[name] = ",".join(str(cells[position]) for position in positions)
+        else:
+            kept[name] = trim(cells[positions[0]])
+    table.rows.append(Row(number, list(kept.values())))
+
+
+def _collect(source: Source, wanted: Wanted) -> Export:
+    """Keep each row's cells. Exports pasted end to end each bring their header."""
+    export = _empty_export(source)
+    rows, layout = source.rows(), source.matches
     _, header = next(rows)
-    layout = _layout(header, declared)
-    export.headers = {name: str(header[positions[0]]).strip() for name, positions in layout.items()}
-    _check_layout(export, header, declared)
-    export.cells = {name: [] for name in HEADERS if name not in REPEATED}
-    sign_of_header = export.headers["resolved"]
+    dates = [header[layout[name].positions[0]] for name in ("created", "resolved") if name in layout]
+    stray = []  # such as a footer
     for number, cells in rows:
-        if sign_of_header in cells and _layout(cells, declared).keys() >= {"resolved", "created"}:
-            header, layout = cells, _layout(cells, declared)
+        if all(text in cells for text in dates) and not _missing(wanted.match(cells)):
+            header, layout = cells, wanted.match(cells)
             continue
         if any(str(cell).strip() for cell in cells[len(header) :]):
             raise ValueError(
-                f"{export.name}, row {number} has {len(cells)} cells, but the header has {len(header)}. "
-                "Text that contains the separator needs quotation marks."
+                f"{export.table.name}, row {number} has {len(cells)} cells, but the header has "
+                f"{len(header)}. Text that contains the separator needs quotation marks."
             )
         filled = len(cells) - cells.count("")
         if filled == 1:
-            export.stray_rows.append(number)
+            stray.append(Row(number, []))
         elif filled:
-            _keep(export, number, cells + [""] * (len(header) - len(cells)), layout)
-
-
-def _keep(export: Export, number: int, cells: list[Cell], layout: Layout) -> None:
-    issue = len(export.rows)
-    if issue == MAX_ISSUES:
-        raise ValueError(f"{export.name} has more than the limit of {MAX_ISSUES:,} issues.")
-    export.rows.append(number)
-    for name, column in export.cells.items():
-        cell = cells[layout[name][0]] if name in layout else ""
-        column.append(cell.strip() if isinstance(cell, str) else cell)
-    export.labels.append(",".join(str(cells[position]) for position in layout.get("labels", [])))
-    for position in layout.get("work", []):
-        if entry := str(cells[position]).strip():
-            export.work.append((issue, ";".join(entry.rsplit(";", 3)[-3:])))  # without its comment
+            padding = [""] * (len(header) - len(cells))
+            _keep(export, number, [*cells, *padding], layout)
+    if stray:
+        export.table.notes.append(f"{about_rows(stray, 'has', 'have')} a single cell: left out.")
+    return export
 
 
 def read(path: Path, columns: Mapping[str, str], encoding: str | None, sheet: str | None) -> Export:
     """The issues of a CSV file or a workbook."""
-    for name in columns:
-        if name not in HEADERS:
-            raise unknown("key of `columns`", name, HEADERS)
-    if path.stat().st_size > MAX_BYTES:
-        raise ValueError(f"{path.name} is larger than the limit of {MAX_BYTES // 10**6} MB.")
-    export = Export(path.name)
-    with path.open("rb") as file:
-        is_workbook = workbooks.is_workbook(file.read(8))
-    if is_workbook:
-        export.sheet, rows = _find_header(workbooks.sheets(path, sheet), columns, path.name)
-    elif sheet is not None:
-        raise ValueError(f"{path.name} is not a workbook, so it has no sheet {sheet!r}.")
-    else:
-        encoding, export.guessed_encoding = text_files.encoding_of(path, encoding)
-        rows = _csv_rows(path, encoding, _delimiter(path, encoding, columns))
-        _, rows = _find_header({"": rows}, columns, path.name)
-    _collect(export, rows, columns)
-    if not export.rows:
+    aliases = {name: usual.split("|") for name, usual in HEADERS.items()}
+    wanted = Wanted(aliases, columns, MAX_COLUMNS, guess=False, exclusive=False)
+    with table_search.open_sources(path, wanted, encoding, sheet) as sources:
+        export = _collect(table_search.choose(sources, wanted), wanted)
+    if not export.table.rows:
         raise ValueError(f"{path.name} has a header, but no issues.")
     return export

@@ -92,7 +92,6 @@ def _dated_by_work(found: Issues) -> Issues:
 
 
 def _what_was_read(source: Export, found: Issues, log: pd.DataFrame, today: date) -> list[str]:
-    sheet = f", sheet {source.sheet!r}" if source.sheet else ""
     totals = log.sum()
     hours = f"{totals['build_effort']:,.0f} hours of building and {totals['debug_effort']:,.0f} of debugging"
     if log["build_effort"].isna().all():
@@ -103,7 +102,7 @@ def _what_was_read(source: Export, found: Issues, log: pd.DataFrame, today: date
     if parts := (found.table["owner"] != found.table.index).sum():
         taken.append(f"{parts:,} sub-tasks as part of their parents")
     return [
-        f"{source.name}{sheet}: {len(found.table):,} issues, "
+        f"{source.table.origin}: {len(found.table):,} issues, "
         f"in {len(log):,} weeks from {log.attrs['dates'][0]} "
         f"to {today}.",
         f"In all: {totals['modules_built']:,.0f} modules built, "
@@ -149,30 +148,30 @@ def read_tracker(
         Needed only where the file is ambiguous. The error says so.
     """
     source = export.read(Path(path), dict(columns or {}), encoding, sheet)
+    table = source.table
     options = issues.Options(dict(types or {}), dict(statuses or {}), day_first, unit, decimal)
-    found, left_out = _usable(issues.build(source, options), project, source.name)
+    found, left_out = _usable(issues.build(source, options), project, table.name)
     if date_by_work:
         found = _dated_by_work(found)
     today = found.last_day if as_of is None else _as_day(as_of)
     first_day = date.fromordinal(int(found.table["created"].min()))
     if today < first_day.toordinal():
-        raise ValueError(f"`as_of` is {as_of}, but the first issue in {source.name} is from {first_day}.")
+        raise ValueError(f"`as_of` is {as_of}, but the first issue in {table.name} is from {first_day}.")
     notes = []
     if today < found.last_day and found.table["unentered"].any():
         notes.append("Issues that were open on that day have only their dated work: their totals came later.")
     found = issues.as_of(found, today)
 
     effort = weeks.spells(found, today)
-    log = weeks.log(found, effort, today, source.name)
-    cautions = [
-        f"{source.name}: {text}"
-        for text in [*left_out, *diagnostics.warnings(source, found, effort, log, today)]
-    ]
-    for caution in cautions:
+    log = weeks.log(found, effort, today, table.name)
+    for text in [*left_out, *diagnostics.warnings(source, found, effort, log, today)]:
+        table.doubt(text)
+    table.question_encoding(found.table["title"] + found.table["type"])
+    for caution in table.doubts:
         warnings.warn(caution, LogWarning, stacklevel=2)
     log.attrs["read"] = _what_was_read(source, found, log, date.fromordinal(today))
-    log.attrs["warnings"] = cautions
-    log.attrs["notes"] = [*cautions, *notes, *diagnostics.notes(source, found, unit)]
+    log.attrs["warnings"] = table.doubts
+    log.attrs["notes"] = [*table.doubts, *notes, *diagnostics.notes(source, found, unit), *table.notes]
     return Tracker(
         log=log,
         open=weeks.items(found, effort, finished=False),

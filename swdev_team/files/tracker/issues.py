@@ -62,10 +62,11 @@ def _types(export: Export, options: Options) -> pd.DataFrame:
         names = [name or "no type" for name in export.texts("type")]
         choices = kinds.checked(options.types, kinds.KINDS, set(names), "types")
     else:
-        present = kinds.split_labels(",".join(set(export.labels)))
+        labels = export.texts("labels")
+        present = kinds.split_labels(",".join(set(labels)))
         choices = kinds.checked(options.types, kinds.KINDS, present, "types")
-        by_labels = {labels: kinds.type_from_labels(labels, choices) for labels in set(export.labels)}
-        names = [by_labels[labels] for labels in export.labels]
+        by_labels = {cell: kinds.type_from_labels(cell, choices) for cell in set(labels)}
+        names = [by_labels[cell] for cell in labels]
     table = pd.DataFrame({"type": names})
     table["own_kind"] = table["type"].map({name: kinds.kind(name, choices) for name in set(names)})
     table["is_named"] = table["type"].map({name: kinds.is_named(name, choices) for name in set(names)})
@@ -103,10 +104,10 @@ def _hours(export: Export, name: str, options: Options) -> np.ndarray:
     if unit or not values.has_plain_numbers(export, name):
         return values.hours(export, name, unit, options.decimal)
     if name == "estimate":  # these may well be points, and the plan can do without them
-        return np.full(len(export.rows), np.nan)
+        return np.full(len(export.table.rows), np.nan)
     raise ValueError(
-        f"{export.name}: nothing says whether {export.headers[name]!r} is in hours, minutes or seconds. "
-        "Say which with `unit`."
+        f"{export.table.name}: nothing says whether {export.headers[name]!r} is in hours, minutes or "
+        "seconds. Say which with `unit`."
     )
 
 
@@ -114,10 +115,9 @@ def _add_endings(table: pd.DataFrame, export: Export, days: values.Days, options
     """When and how each issue was closed. Its status outweighs a date of resolution, or the lack of one."""
     resolutions = export.texts("resolution")
     if "type" not in export.headers:  # trackers that have only labels give the reason for closing in those
-        by_labels = {labels: kinds.resolution_from_labels(labels) for labels in set(export.labels)}
-        resolutions = [
-            by_labels[labels] or own for labels, own in zip(export.labels, resolutions, strict=True)
-        ]
+        labels = export.texts("labels")
+        by_labels = {cell: kinds.resolution_from_labels(cell) for cell in set(labels)}
+        resolutions = [by_labels[cell] or own for cell, own in zip(labels, resolutions, strict=True)]
     words = list(zip(export.texts("status"), export.texts("status_category"), resolutions, strict=True))
     present = {word for three in set(words) for word in three}
     choices = kinds.checked(options.statuses, kinds.OUTCOMES, present, "statuses")
@@ -152,7 +152,7 @@ def build(export: Export, options: Options) -> Issues:
     by_issue = work.groupby("issue")
 
     table = _types(export, options)
-    table["row"] = export.rows
+    table["row"] = [row.number for row in export.table.rows]
     for name in ("key", "title", "status"):
         table[name] = export.texts(name)
     table["project"] = _projects(export)

@@ -92,7 +92,7 @@ def _work_fields(export: Export) -> list[list[str]]:
 def days(export: Export, day_first: bool | None) -> Days:
     """Every date in the export."""
     columns: dict[str, tuple[Sequence[Cell], Place]] = {
-        name: (export.cells[name], partial(export.place, name=name)) for name in DATE_COLUMNS
+        name: (export.table.column(name), partial(export.place, name=name)) for name in DATE_COLUMNS
     }
     work_dates = [parts[0].strip() for parts in _work_fields(export)]
     columns["work"] = (work_dates, lambda entry: export.place(export.work[entry][0], "work"))
@@ -120,7 +120,9 @@ def unit_of(export: Export, name: str, given: str | None) -> str:
     if key(export.headers.get("spent", "")) == "completedwork":  # Azure DevOps
         return "hours"
     if key(export.headers.get("key", "")) in JIRA_KEYS:
-        numbers = [cells.readings(cell).get(".", 0) for cell in set(export.cells[name]) if _is_plain(cell)]
+        numbers = [
+            cells.readings(cell).get(".", 0) for cell in set(export.table.column(name)) if _is_plain(cell)
+        ]
         if not any(0 < number < LEAST_SECONDS for number in numbers):  # or someone has converted them
             return "seconds"
     return ""
@@ -135,7 +137,9 @@ def _is_plain(cell: Cell) -> bool:
 
 def has_plain_numbers(export: Export, name: str) -> bool:
     """Whether the column needs a unit."""
-    return any(_is_plain(cell) and any(cells.readings(cell).values()) for cell in set(export.cells[name]))
+    return any(
+        _is_plain(cell) and any(cells.readings(cell).values()) for cell in set(export.table.column(name))
+    )
 
 
 def _decimal_mark(export: Export, name: str, options: dict[Cell, dict[str, float]], given: str | None) -> str:
@@ -144,13 +148,13 @@ def _decimal_mark(export: Export, name: str, options: dict[Cell, dict[str, float
     for cell, readings in options.items():
         marks = [mark for mark in marks if mark in readings and readings[mark] >= 0]
         if not marks:
-            place = export.place(export.cells[name].index(cell), name)
+            place = export.place(export.table.column(name).index(cell), name)
             raise ValueError(
                 f"{place}: {str(cell)[:40]!r} is not an amount of time, or not written like the others."
             )
     for cell, readings in options.items():
         if readings[marks[0]] != readings[marks[-1]]:
-            place = export.place(export.cells[name].index(cell), name)
+            place = export.place(export.table.column(name).index(cell), name)
             raise ValueError(
                 f"{place}: {cell!r} has two readings. Say which mark is the decimal one with `decimal`."
             )
@@ -160,11 +164,13 @@ def _decimal_mark(export: Export, name: str, options: dict[Cell, dict[str, float
 def hours(export: Export, name: str, unit: str, decimal: str | None) -> Array:
     """A time column, whose plain numbers are in `unit`."""
     options = {}
-    for cell in dict.fromkeys(export.cells[name]):
+    for cell in dict.fromkeys(export.table.column(name)):
         if (with_unit := cells.duration(str(cell))) is not None:
             options[cell] = dict.fromkeys(cells.DECIMAL_MARKS, with_unit)
         elif str(cell).casefold() not in NOTHING:
             scale = cells.HOURS_IN[unit or "hours"] if _is_plain(cell) else 1
             options[cell] = {mark: scale * value for mark, value in cells.readings(cell).items()}
     mark = _decimal_mark(export, name, options, decimal)
-    return np.array([options[cell][mark] if cell in options else np.nan for cell in export.cells[name]])
+    return np.array(
+        [options[cell][mark] if cell in options else np.nan for cell in export.table.column(name)]
+    )

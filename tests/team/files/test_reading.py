@@ -139,6 +139,7 @@ def test_workbooks(tmp_path):
         ("a,b\n1,2", "no header"),
         (HEADER, "no rows"),
         ("", "empty"),
+        (text().encode() + bytes(40), "not a text file: line 6"),
         (b"PK\x03\x04 broken", "damaged"),
         (b"\xd0\xcf\x11\xe0", "old or password-protected"),
     ],

@@ -260,3 +260,18 @@ def test_an_unknown_resolution_is_pointed_out_and_an_undated_one_stays_out_of_th
         "Type,Status,Created,Resolved,Hours\nStory,Done,2026-01-05,,100\nBug,Done,2026-01-05,2026-03-02,1"
     )
     assert len(read(undated, as_of="2026-01-10")[0].open) == 1
+
+
+def test_a_row_that_has_a_headers_words_is_an_issue(read):
+    rows = "Type,Status,Created,Resolved,Stage\nBug,Resolved,2026-01-05,2026-01-06,Opened"
+    assert read(rows)[0].log["errors_found"].tolist() == [1]
+
+
+def test_a_wider_export_pasted_below_does_not_hide_the_first(read):
+    rows = "Type,Created,Resolved\nBug,2026-01-05,\nType,Note,Created,Resolved\nBug,x,2026-01-06,"
+    assert read(rows)[0].log["errors_found"].tolist() == [2]
+
+
+def test_utf_16_needs_no_byte_order_mark(read):
+    for options in ({}, {"encoding": "utf-16"}):
+        assert weeks(read(JIRA.encode("utf-16-be"), **options)[0]) == weeks(read(JIRA)[0])
