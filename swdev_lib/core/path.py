@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import formulas
 from .elementwise import Values
 from .model import Model
-from .validation import Array, representable
+from .solver import ROUNDING
+from .validation import Array, numbers, representable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,6 +53,15 @@ class Path:
         import pandas as pd
 
         return pd.DataFrame({name: np.ravel(values) for name, values in vars(self).items()})
+
+
+def times_within(t: ArrayLike, start: float, end: float) -> Array:
+    """The times `t`, checked to lie within a plan. One that is outside only by rounding is moved in."""
+    times = numbers("t", t)
+    margin = ROUNDING * end
+    if np.any(times < start - margin) or np.any(times > end + margin):
+        raise ValueError(f"t must lie within the plan, from {start:g} to {end:g}.")
+    return np.clip(times, start, end)
 
 
 def _states(model: Model, phase: Phase, t: Array) -> tuple[Array, Array, Array]:

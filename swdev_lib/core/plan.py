@@ -12,7 +12,7 @@ from .display import Summarised
 from .elementwise import Values, scalar_or_array
 from .formulas import build_time, log_errors_after_building
 from .model import ORIGIN, Model, State, check_types
-from .path import Kind, Path, Phase, evaluate
+from .path import Kind, Path, Phase, evaluate, times_within
 from .plottable import Course, Plottable
 from .solver import REGIMES, ROUNDING, Solution, next_block, optimum, slack
 from .validation import Array, InfeasibleError, number, numbers, representable
@@ -73,11 +73,7 @@ class Plan(Summarised, Plottable):
 
     def at(self, t: ArrayLike) -> Path:
         """States, control and adjoints at a time or an array of times."""
-        times = numbers("t", t)
-        margin = ROUNDING * self.T
-        if np.any(times < self.start.t - margin) or np.any(times > self.T + margin):
-            raise ValueError(f"t must lie within the plan, from {self.start.t:g} to {self.T:g}.")
-        return evaluate(self.model, self.phases, self.time_value, np.clip(times, self.start.t, self.T))
+        return evaluate(self.model, self.phases, self.time_value, times_within(t, self.start.t, self.T))
 
     def state(self, t: float) -> State:
         """Where the project stands at time `t`, as a `start` to replan from."""

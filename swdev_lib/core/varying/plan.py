@@ -10,10 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from ..display import Summarised
 from ..elementwise import Values
 from ..model import State
-from ..path import Kind, Phase
+from ..path import Kind, Phase, times_within
 from ..plottable import Course, Plottable
-from ..solver import ROUNDING
-from ..validation import Array, numbers, representable
+from ..validation import Array, representable
 from . import pauses as pausing
 from .cells import Cells
 from .pauses import Pauses
@@ -162,10 +161,7 @@ class VaryingPlan(Summarised, Plottable):
 
     def at(self, t: ArrayLike) -> Point:
         """The states and the control at a time or an array of times. A switch belongs to the later phase."""
-        times, margin = numbers("t", t), ROUNDING * self.T
-        if np.any(times < self.start.t - margin) or np.any(times > self.T + margin):
-            raise ValueError(f"t must lie within the plan, from {self.start.t:g} to {self.T:g}.")
-        times = np.clip(times, self.start.t, self.T)
+        times = times_within(t, self.start.t, self.T)
         path = self._path
         step = np.searchsorted(path.t[1:-1], times, side="right")
         u, elapsed, length = path.u[step], times - path.t[step], path.t[step + 1] - path.t[step]
