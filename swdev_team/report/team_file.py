@@ -7,6 +7,8 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from swdev_lib.core.formats import rounded
+
 from ..files import log_reader
 from ..files.tracker import export
 from ..files.tracker.export_reader import Tracker, read_tracker
@@ -31,7 +33,7 @@ def _until(log: pd.DataFrame, day: date) -> pd.DataFrame:
     log = log.iloc[: len(kept)].copy()
     if log.empty:
         raise ValueError(f"`as_of` is {day}, but no period of the log had ended by then.")
-    totals = ", ".join(f"{name} {total:,.6g}" for name, total in log.iloc[:, :4].sum().items())
+    totals = ", ".join(f"{name} {rounded(total, 6)}" for name, total in log.iloc[:, :4].sum().items())
     read = [
         log.attrs["read"][0],
         f"It has {len(kept)} periods from {kept[0]} to {kept[-1]}.",
