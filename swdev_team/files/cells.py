@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from datetime import time, timedelta
+from functools import lru_cache
 
 import numpy as np
 
@@ -74,6 +75,7 @@ def duration(text: str) -> float | None:
     return hours
 
 
+@lru_cache(maxsize=4096)  # a long column repeats its values
 def _text_readings(text: str) -> dict[str, float]:
     if duration := _DURATION.fullmatch(text):
         hours, minutes, seconds = duration["hours"], duration["minutes"], duration["seconds"] or 0

@@ -5,7 +5,7 @@ from datetime import date
 
 import pandas as pd
 
-from . import kinds, values, weeks
+from . import kinds, weeks
 from .export import Export
 from .issues import Issues
 
@@ -33,31 +33,6 @@ def how_types_were_taken(issues: Issues) -> pd.DataFrame:
     taken_as = table["kind"].map(kinds.KINDS).mask(table["owner"] != table.index, "part of their parents")
     counts = table.groupby([table["type"], taken_as.rename("taken_as")]).size()
     return counts.sort_values(ascending=False, kind="stable").rename("issues").reset_index()
-
-
-def notes(export: Export, issues: Issues, unit: str | None) -> Iterator[str]:
-    """What was left out or assumed, where the rules leave no doubt."""
-    table = issues.table
-    if table["dropped"].any():
-        yield (
-            f"Duplicate, rejected or abandoned issues: {table['dropped'].sum():,}. "
-            "They are neither modules nor errors, but their time counts."
-        )
-    for name in values.TIME_COLUMNS:
-        if values.has_plain_numbers(export, name):
-            found = values.unit_of(export, name, unit)
-            if found:
-                yield f"Plain numbers in {export.headers[name]!r} are {found}."
-            else:
-                yield (
-                    f"{export.headers[name]!r} is not used, since it may be points. If it is time, "
-                    "give `unit`."
-                )
-        if (
-            any("d" in str(cell) or "w" in str(cell) for cell in set(export.table.column(name)))
-            or unit == "days"
-        ):
-            yield f"In {export.headers.get(name)!r}, a day is 8 hours and a week is 5 days."
 
 
 def _endings(table: pd.DataFrame) -> Iterator[str]:

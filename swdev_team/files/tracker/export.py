@@ -7,7 +7,7 @@ from pathlib import Path
 from .. import table_search
 from ..headers import Match, Wanted
 from ..table_search import Source
-from ..tables import Row, Table, about_rows, key, trim
+from ..tables import Row, Table, about_rows, trim
 from ..workbooks import Cell
 
 HEADERS = {  # Jira's own come first: in English, Spanish, German and French
@@ -28,12 +28,17 @@ HEADERS = {  # Jira's own come first: in English, Spanish, German and French
     "Completed|Completed on|Completed at|Closed|Closed at|Closed on|Closed date",
     "cancelled": "Canceled|Cancelled",
     "estimate": "Original Estimate|Estimación original|Ursprüngliche Schätzung|Estimation originale|"
-    "Hours estimate|Estimated hours|Estimated time|Estimate",
+    "Hours estimate|Estimated hours|Estimated time|Estimate|Time Estimate",
     "spent": "Time Spent|Tiempo trabajado|Benötigte Zeit|Temps consacré|Hours actual|Actual hours|"
     "Hours spent|Spent time|Completed work|Hours",
     "work": "Log Work|Registro de trabajo|Registrar trabajo|Arbeit protokollieren|Worklog",
 }
-JIRA_KEYS = {key(header) for header in HEADERS["key"].split("|")[:5]}
+UNITS = [  # a tracker is known by its header for one column, and writes plain amounts of time in this unit
+    ("spent", "Completed work", "hours"),  # Azure DevOps
+    ("key", "Issue key|Clave de incidencia|Vorgangsschlüssel|Clé de ticket|Work item key", "seconds"),  # Jira
+    ("estimate", "Time Estimate", "seconds"),  # GitLab
+    ("type", "Tracker", "hours"),  # Redmine
+]
 NEEDED = {"type": ("type", "labels"), "created": ("created", "started"), "resolved": ("resolved",)}
 """What must be known of an issue, and the columns that can tell it."""
 MAX_ISSUES = 1_000_000

@@ -157,10 +157,16 @@ def read_tracker(
     first_day = date.fromordinal(int(found.table["created"].min()))
     if today < first_day.toordinal():
         raise ValueError(f"`as_of` is {as_of}, but the first issue in {table.name} is from {first_day}.")
-    notes = []
     if today < found.last_day and found.table["unentered"].any():
-        notes.append("Issues that were open on that day have only their dated work: their totals came later.")
+        table.notes.append(
+            "Issues that were open on that day have only their dated work: their totals came later."
+        )
     found = issues.as_of(found, today)
+    if dropped := found.table["dropped"].sum():
+        table.notes.append(
+            f"Duplicate, rejected or abandoned issues: {dropped:,}. "
+            "They are neither modules nor errors, but their time counts."
+        )
 
     effort = weeks.spells(found, today)
     log = weeks.log(found, effort, today, table.name)
@@ -171,7 +177,7 @@ def read_tracker(
         warnings.warn(caution, LogWarning, stacklevel=2)
     log.attrs["read"] = _what_was_read(source, found, log, date.fromordinal(today))
     log.attrs["warnings"] = table.doubts
-    log.attrs["notes"] = [*table.doubts, *notes, *diagnostics.notes(source, found, unit), *table.notes]
+    log.attrs["notes"] = table.doubts + table.notes
     return Tracker(
         log=log,
         open=weeks.items(found, effort, finished=False),

@@ -1,6 +1,6 @@
 """The issues of an export as one table, and as they stood on a given day.
 
-Days are ordinal numbers, times are hours, and NaN means none. The table's columns are:
+Days are ordinal numbers, times are hours, and NaN means no day. The table's columns are:
 
     key, title, type, status, project   text
     kind                                one of kinds.KINDS
@@ -17,6 +17,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+
+from swdev_lib.core.validation import Array
 
 from . import kinds, values
 from .export import Export
@@ -99,19 +101,7 @@ def _owners(export: Export, types: pd.DataFrame) -> list[int]:
     return owners
 
 
-def _hours(export: Export, name: str, options: Options) -> np.ndarray:
-    unit = values.unit_of(export, name, options.unit)
-    if unit or not values.has_plain_numbers(export, name):
-        return values.hours(export, name, unit, options.decimal)
-    if name == "estimate":  # these may well be points, and the plan can do without them
-        return np.full(len(export.table.rows), np.nan)
-    raise ValueError(
-        f"{export.table.name}: nothing says whether {export.headers[name]!r} is in hours, minutes or "
-        "seconds. Say which with `unit`."
-    )
-
-
-def _add_endings(table: pd.DataFrame, export: Export, days: values.Days, options: Options) -> None:
+def _add_endings(table: pd.DataFrame, export: Export, days: dict[str, Array], options: Options) -> None:
     """When and how each issue was closed. Its status outweighs a date of resolution, or the lack of one."""
     resolutions = export.texts("resolution")
     if "type" not in export.headers:  # trackers that have only labels give the reason for closing in those
@@ -123,8 +113,8 @@ def _add_endings(table: pd.DataFrame, export: Export, days: values.Days, options
     choices = kinds.checked(options.statuses, kinds.OUTCOMES, present, "statuses")
     by_words = {three: kinds.outcome(three[0], three[1], three[2], choices) for three in set(words)}
     outcome = pd.Series([by_words[three] for three in words])
-    cancelled = pd.Series(days.columns["cancelled"])
-    closed = pd.Series(days.columns["resolved"]).fillna(cancelled)
+    cancelled = pd.Series(days["cancelled"])
+    closed = pd.Series(days["resolved"]).fillna(cancelled)
 
     table["outcome"] = outcome
     unclear = {name for name in set(resolutions) if not kinds.is_understood(name, choices)}
@@ -148,7 +138,7 @@ def build(export: Export, options: Options) -> Issues:
     """Every row of the export, as it stood when it was made."""
     days = values.days(export, options.day_first)
     owners_of_work = np.array([issue for issue, _ in export.work], dtype=int)
-    work = pd.DataFrame({"issue": owners_of_work, "day": days.work, "hours": values.work_hours(export)})
+    work = pd.DataFrame({"issue": owners_of_work, "day": days["work"], "hours": values.work_hours(export)})
     by_issue = work.groupby("issue")
 
     table = _types(export, options)
@@ -158,16 +148,16 @@ def build(export: Export, options: Options) -> Issues:
     table["project"] = _projects(export)
     table["owner"] = _owners(export, table)
     table["kind"] = table["own_kind"].to_numpy()[table["owner"]]
-    table["started"] = days.columns["started"]
+    table["started"] = days["started"]
     table["last_work"] = by_issue["day"].max()
-    table["created"] = days.columns["created"]
+    table["created"] = days["created"]
     table["created"] = table["created"].fillna(table["started"]).fillna(by_issue["day"].min())
     _add_endings(table, export, days, options)
     table["created"] = table["created"].fillna(table["closed"])
 
-    table["estimate"] = _hours(export, "estimate", options)
+    table["estimate"] = values.hours(export, "estimate", options.unit, options.decimal)
     entered = by_issue["hours"].sum().reindex(table.index, fill_value=0)
-    unentered = _hours(export, "spent", options) - entered
+    unentered = values.hours(export, "spent", options.unit, options.decimal) - entered
     table["unentered"] = unentered.where(unentered > LEAST_UNENTERED * (entered > 0), 0)
     return Issues(table, work)
 

@@ -34,7 +34,7 @@ _GIVEN_UP = (
 )
 DROPPED_STATUS = re.compile(f"(closed)?({_GIVEN_UP})")  # at the start: "Possible duplicate" is still open
 DROPPED_RESOLUTION = re.compile(f"{_GIVEN_UP}|incomplet|deferred")
-_LABEL_PREFIX = re.compile(r"^(type|kind|category|t|c)\s*[:/-]\s*", re.IGNORECASE)
+_LABEL_PREFIX = re.compile(r"^(type|kind|category|t|c)\s*(::?|/|-)\s*", re.IGNORECASE)
 DONE = re.compile(
     r"(done|closed|resolved|complete|finished|released|fixed|shipped|deployed|verified|implemented|"
     r"cerrad|resuelt|finalizad|hech[oa]|listo|erledigt|geschlossen|fertig|termin|fermé|résolu)"

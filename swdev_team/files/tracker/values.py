@@ -1,37 +1,28 @@
-"""An export's dates as day numbers and its times as hours. NaN stands for an empty cell."""
+"""An export's dates as day numbers, with NaN for none, and its times as hours."""
 
 import re
-from collections.abc import Callable, Sequence
-from datetime import date, time, timedelta
-from functools import partial
-from typing import NamedTuple
+from datetime import date
+from itertools import chain
 
 import numpy as np
 
 from swdev_lib.core.validation import Array, unknown
 
-from .. import cells, dates
-from ..tables import key
+from .. import cells, dates, units
+from ..headers import has_word
+from ..tables import key, quoted
 from ..workbooks import Cell
-from .export import JIRA_KEYS, Export
+from .export import UNITS, Export
 
 DATE_COLUMNS = ("created", "started", "resolved", "cancelled")
-TIME_COLUMNS = ("estimate", "spent")
 NOTHING = ("", "-", "null", "none", "n/a", "nat")
 EXCEL_DAY_ZERO = date(1899, 12, 30).toordinal()
 EXCEL_DAYS = (25_000, 75_000)  # 1968 to 2105, as Excel numbers them
-LEAST_SECONDS = 60  # Jira logs no less than a minute
 TIME_OF_DAY = re.compile(r"[T\s,]+\d\d?:\d\d.*")
-
-Place = Callable[[int], str]
-"""Where a column's entry stands in the file."""
-
-
-class Days(NamedTuple):
-    """The day numbers of each date column and of the work entries."""
-
-    columns: dict[str, Array]
-    work: Array
+POINTS = "sp|pts?|points?"
+# A tracker's seconds are seldom under a minute. If some are, the median must still be a real piece of work.
+LEAST_SECONDS = 60
+LEAST_MEDIAN_SECONDS = 900
 
 
 def _day(cell: Cell, layout: str) -> float | None:
@@ -47,58 +38,51 @@ def _day(cell: Cell, layout: str) -> float | None:
     return day.toordinal() if day else None
 
 
-def _read_days(columns: dict[str, tuple[Sequence[Cell], Place]], day_first: bool | None) -> dict[str, Array]:
-    """One layout must serve the whole file. If two do, and they differ, the user has to say."""
-    first_seen: dict[Cell, Callable[[], str]] = {}
-    without_times = {}
-    for name, (column, place) in columns.items():
-        without_times[name] = [TIME_OF_DAY.sub("", c) if isinstance(c, str) else c for c in column]
-        for index, cell in enumerate(without_times[name]):
-            if cell not in first_seen:
-                first_seen[cell] = partial(place, index)
-    layouts = {None: ("dmy", "mdy"), True: ("dmy",), False: ("mdy",)}[day_first]
-    readings = [{cell: _day(cell, layout) for cell in first_seen} for layout in layouts]
-    failures = [[cell for cell, day in reading.items() if day is None] for reading in readings]
-    if all(failures):
-        cell = min(failures, key=len)[0]
-        raise ValueError(
-            f"{first_seen[cell]()}: {str(cell)[:40]!r} is not a date, or not written like the others."
-        )
-    complete = [reading for reading, failed in zip(readings, failures, strict=True) if not failed]
-    for cell, day in complete[0].items():
-        if day != complete[-1][cell] and not np.isnan(day or 0):
-            raise ValueError(
-                f"{first_seen[cell]()}: {cell!r} could be day first or month first. "
-                "Say which with `day_first`."
-            )
-    return {
-        name: np.array([complete[0][c] for c in column], dtype=float)
-        for name, column in without_times.items()
-    }
-
-
-def _work_fields(export: Export) -> list[list[str]]:
-    """The date, the author and the seconds of each work entry."""
-    fields = [entry.split(";") for _, entry in export.work]
-    for (issue, entry), parts in zip(export.work, fields, strict=True):
-        if len(parts) != 3 or not parts[0].strip() or not parts[2].strip().isdecimal():
+def _work_dates(export: Export) -> list[Cell]:
+    """The date of each work entry."""
+    found: list[Cell] = []
+    for issue, entry in export.work:
+        parts = [part.strip() for part in entry.split(";")]
+        if len(parts) != 3 or not parts[0] or not parts[2].isdecimal():
             raise ValueError(
                 f"{export.place(issue, 'work')}: {entry[-60:]!r} is not a work entry, "
                 "which reads comment;date;author;seconds."
             )
-    return fields
+        found.append(parts[0])
+    return found
 
 
-def days(export: Export, day_first: bool | None) -> Days:
-    """Every date in the export."""
-    columns: dict[str, tuple[Sequence[Cell], Place]] = {
-        name: (export.table.column(name), partial(export.place, name=name)) for name in DATE_COLUMNS
-    }
-    work_dates = [parts[0].strip() for parts in _work_fields(export)]
-    columns["work"] = (work_dates, lambda entry: export.place(export.work[entry][0], "work"))
-    found = _read_days(columns, day_first)
-    work = found.pop("work")
-    return Days(found, work)
+def _first_place(export: Export, columns: dict[str, list[Cell]], cell: Cell) -> str:
+    """Where a date first appears, for a message."""
+    name = next(name for name, column in columns.items() if cell in column)
+    position = columns[name].index(cell)
+    issue = export.work[position][0] if name == "work" else position
+    return f"{export.place(issue, name)}: {quoted(cell)}"
+
+
+def days(export: Export, day_first: bool | None) -> dict[str, Array]:
+    """The days in each of DATE_COLUMNS, and under "work" those of the work entries.
+
+    One layout must serve the whole file. If two do, and they differ, the user has to say.
+    """
+    columns = {name: export.table.column(name) for name in DATE_COLUMNS}
+    columns["work"] = _work_dates(export)
+    for name, column in columns.items():
+        columns[name] = [TIME_OF_DAY.sub("", cell) if isinstance(cell, str) else cell for cell in column]
+    distinct = dict.fromkeys(chain(*columns.values()))
+    layouts = {None: ("dmy", "mdy"), True: ("dmy",), False: ("mdy",)}[day_first]
+    readings = [{cell: _day(cell, layout) for cell in distinct} for layout in layouts]
+    failures = [[cell for cell, day in reading.items() if day is None] for reading in readings]
+    if all(failures):
+        place = _first_place(export, columns, min(failures, key=len)[0])
+        raise ValueError(f"{place} is not a date, or not written like the others.")
+    complete = [reading for reading, failed in zip(readings, failures, strict=True) if not failed]
+    for cell, day in complete[0].items():
+        if day != complete[-1][cell] and not np.isnan(day or 0):
+            place = _first_place(export, columns, cell)
+            raise ValueError(f"{place} could be day first or month first. Say which with `day_first`.")
+    day_of = complete[0]
+    return {name: np.array([day_of[cell] for cell in column], float) for name, column in columns.items()}
 
 
 def work_hours(export: Export) -> Array:
@@ -107,70 +91,46 @@ def work_hours(export: Export) -> Array:
     return np.array(seconds) * cells.HOURS_IN["seconds"]
 
 
-def unit_of(export: Export, name: str, given: str | None) -> str:
-    """The unit of the plain numbers in a time column, or "" if nothing says what it is."""
-    if given is not None:
-        if given not in cells.HOURS_IN:
-            raise unknown("`unit`", given, cells.HOURS_IN)
-        return given
-    header = export.headers.get(name, "").casefold()
-    for unit in cells.HOURS_IN:
-        if unit[:-1] in header or re.search(rf"[(\[]{unit[0]}\w{{0,3}}[)\]]", header):
+def _unit(export: Export, name: str, given: str | None, amounts: list[float]) -> str:
+    """The unit of a column's plain amounts, by the user, the header or the tracker. Or else empty text."""
+    header = export.table.header_of(name)
+    if name == "estimate" and has_word(header, POINTS):
+        return "points"
+    if stated := given or units.named_in(header):
+        return stated
+    for column, headers, unit in UNITS:
+        if key(export.headers.get(column, "")) in map(key, headers.split("|")):
+            too_small = min(amounts) < LEAST_SECONDS and np.median(amounts) < LEAST_MEDIAN_SECONDS
+            if unit == "seconds" and too_small:
+                return ""  # someone has converted them
             return unit
-    if key(export.headers.get("spent", "")) == "completedwork":  # Azure DevOps
-        return "hours"
-    if key(export.headers.get("key", "")) in JIRA_KEYS:
-        numbers = [
-            cells.readings(cell).get(".", 0) for cell in set(export.table.column(name)) if _is_plain(cell)
-        ]
-        if not any(0 < number < LEAST_SECONDS for number in numbers):  # or someone has converted them
-            return "seconds"
     return ""
 
 
-def _is_plain(cell: Cell) -> bool:
-    """Whether the cell is a number with no unit of its own, unlike 1:30 or 2h."""
-    if isinstance(cell, time | timedelta) or ":" in str(cell):
-        return False
-    return cells.duration(str(cell)) is None and bool(cells.readings(cell))
-
-
-def has_plain_numbers(export: Export, name: str) -> bool:
-    """Whether the column needs a unit."""
-    return any(
-        _is_plain(cell) and any(cells.readings(cell).values()) for cell in set(export.table.column(name))
-    )
-
-
-def _decimal_mark(export: Export, name: str, options: dict[Cell, dict[str, float]], given: str | None) -> str:
-    """The one mark under which every number in the column makes sense."""
-    marks = [given] if given else list(cells.DECIMAL_MARKS)
-    for cell, readings in options.items():
-        marks = [mark for mark in marks if mark in readings and readings[mark] >= 0]
-        if not marks:
-            place = export.place(export.table.column(name).index(cell), name)
+def hours(export: Export, name: str, given_unit: str | None, decimal: str | None) -> Array:
+    """The column "spent" or "estimate" in hours, with 0 for none."""
+    if given_unit is not None and given_unit not in cells.HOURS_IN:
+        raise unknown("`unit`", given_unit, cells.HOURS_IN)
+    table = export.table
+    column, header = table.found[name], table.header_of(name)
+    for row in table.rows:
+        if str(row.cells[column]).casefold() in NOTHING:
+            row.cells[column] = 0
+    converted = units.read_durations(table, [name])[name]
+    plain = [cells.readings(row.cells[column]) for row in table.rows if row.number not in converted]
+    amounts = [min(readings.values()) for readings in plain if any(readings.values())]
+    unit = _unit(export, name, given_unit, amounts) if amounts else "hours"
+    if unit not in cells.HOURS_IN:
+        if name == "spent":
             raise ValueError(
-                f"{place}: {str(cell)[:40]!r} is not an amount of time, or not written like the others."
+                f"{table.name}: nothing says whether {header!r} is in hours, minutes or seconds. "
+                "Say which with `unit`."
             )
-    for cell, readings in options.items():
-        if readings[marks[0]] != readings[marks[-1]]:
-            place = export.place(export.table.column(name).index(cell), name)
-            raise ValueError(
-                f"{place}: {cell!r} has two readings. Say which mark is the decimal one with `decimal`."
-            )
-    return marks[0]
-
-
-def hours(export: Export, name: str, unit: str, decimal: str | None) -> Array:
-    """A time column, whose plain numbers are in `unit`."""
-    options = {}
-    for cell in dict.fromkeys(export.table.column(name)):
-        if (with_unit := cells.duration(str(cell))) is not None:
-            options[cell] = dict.fromkeys(cells.DECIMAL_MARKS, with_unit)
-        elif str(cell).casefold() not in NOTHING:
-            scale = cells.HOURS_IN[unit or "hours"] if _is_plain(cell) else 1
-            options[cell] = {mark: scale * value for mark, value in cells.readings(cell).items()}
-    mark = _decimal_mark(export, name, options, decimal)
-    return np.array(
-        [options[cell][mark] if cell in options else np.nan for cell in export.table.column(name)]
-    )
+        why = "is in points" if unit == "points" else "may be points. If it is time, give `unit`"
+        table.notes.append(f"{header!r} is not used, since it {why}.")  # the plan can do without estimates
+        return np.zeros(len(table.rows))
+    if amounts:
+        table.notes.append(f"Plain numbers in {header!r} are {unit}.")
+    values = cells.parse_numbers(table, [name], decimal)[name]
+    cells.refuse(table, name, values < 0, "is negative")
+    return units.to_hours(table, name, values, unit, converted)

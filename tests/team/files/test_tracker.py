@@ -6,6 +6,7 @@ import datetime as dt
 import io
 import tracemalloc
 import warnings
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -275,3 +276,37 @@ def test_a_wider_export_pasted_below_does_not_hide_the_first(read):
 def test_utf_16_needs_no_byte_order_mark(read):
     for options in ({}, {"encoding": "utf-16"}):
         assert weeks(read(JIRA.encode("utf-16-be"), **options)[0]) == weeks(read(JIRA)[0])
+
+
+@pytest.mark.parametrize(
+    ("name", "hours", "estimates"),
+    [("person_days", [128, 64], []), ("gitlab_time", [5, 1], [4, 8]), ("redmine", [6.5, 2], [8, 4])],
+)
+def test_each_tracker_has_its_unit(name, hours, estimates, read):
+    tracker, _ = read((Path(__file__).parent / "awkward" / f"{name}.csv").read_bytes())
+    assert tracker.log[["build_effort", "debug_effort"]].sum().tolist() == close(hours)
+    assert pd.concat([tracker.built, tracker.open])["estimate"].dropna().tolist() == estimates
+
+
+def estimated(header, *amounts):
+    rows = [f"P-{number},Story,2026-01-05,,{amount}" for number, amount in enumerate(amounts)]
+    return "\n".join([f"Issue key,Issue Type,Created,Resolved,{header}", *rows])
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "hours"),
+    [
+        (estimated("Original Estimate", 36, 7200, 14400), {}, [0.01, 2, 4]),
+        (estimated("Original Estimate", 3, 8, 100), {}, []),
+        (estimated("Original Estimate", 3, 8, 100), {"unit": "hours"}, [3, 8, 100]),
+        (estimated("Estimate (pt)", 100, 200), {"unit": "hours"}, []),
+        (estimated("Estimate (days)", 2, "4h", "1:30", "n/a", "1.125"), {}, [16, 4, 1.5, 9]),
+    ],
+)
+def test_the_unit_of_estimates(content, options, hours, read):
+    assert read(content, **options)[0].open["estimate"].dropna().tolist() == close(hours)
+
+
+def test_days_of_eight_hours_are_pointed_out(read):
+    assert "'Estimate (md)' is in days" in read(estimated("Estimate (md)", 2))[1]
+    assert "a day is 8 hours" in read(estimated("Estimate", "1d 2h"))[1]
