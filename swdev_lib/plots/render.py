@@ -19,6 +19,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from matplotlib.transforms import Transform
 from numpy.typing import NDArray
 
+from ..core.formats import compact
 from ..core.validation import Array
 from . import labels
 from .chart import COLORS, Chart, Layer
@@ -155,16 +156,6 @@ def frame(chart: Chart, pad: float = 0.06, xpad: float = 0.0) -> Frame:
     )
 
 
-def _tick(value: float, _position: int) -> str:
-    """A short plain number. TeX in tick labels would triple the time to draw."""
-    if value == 0 or 1e-3 <= abs(value) < 1e5:
-        text = f"{value:.6g}"
-    else:
-        mantissa, exponent = f"{value:.3e}".split("e")
-        text = f"{float(mantissa):g}e{int(exponent)}"  # 2e5, not 2.000e+05
-    return text.replace("-", "−")
-
-
 def _set_ticks(axis: Axis, scale: Scale) -> None:
     low, high = scale.limits
     decades = math.log10(high) - math.log10(low) if scale.kind == "log" else 0
@@ -178,7 +169,7 @@ def _set_ticks(axis: Axis, scale: Scale) -> None:
     else:
         axis.set_major_locator(LogLocator(subs=(1,), numticks=7))
     axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter(FuncFormatter(_tick))
+    axis.set_major_formatter(FuncFormatter(lambda value, _position: compact(value)))
 
 
 def _title_size(ax: Axes, title: str) -> float:

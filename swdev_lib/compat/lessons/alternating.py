@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.alternating import best_alternating
-from ..core.model import Model
-from ..core.plan import Plan
-from ..core.simulation import Simulation, simulate
-from ..core.validation import Array
-from ..plots import Chart, Figures, NothingToShow, say, views
-from . import cases, words
+from ... import cases, words
+from ...core.alternating import best_alternating
+from ...core.model import Model
+from ...core.plan import Plan
+from ...core.simulation import Simulation, simulate
+from ...core.validation import Array
+from ...plots import Chart, Figures, NothingToShow, say, views
 
 NEGLIGIBLE = 1e-9  # a smaller loss is rounding
 ENOUGH = 0.01

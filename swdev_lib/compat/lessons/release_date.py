@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ..core.path import Path
-from ..core.plan import Plan
-from ..core.release import Release, optimal_release
-from ..core.sweeps import sweep
-from ..core.validation import Array
-from ..plots import Chart, Figures, say, views
-from . import cases, words
+from ... import cases, words
+from ...core.path import Path
+from ...core.plan import Plan
+from ...core.release import Release, optimal_release
+from ...core.sweeps import sweep
+from ...core.validation import Array
+from ...plots import Chart, Figures, say, views
 from .fixed_policy import fixed_errors
 
 STEP = 1e-7  # for a difference, as a share of the time in which the final errors fall by a factor of e

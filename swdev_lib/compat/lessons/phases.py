@@ -4,14 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..core.model import Model, State
-from ..core.path import Path
-from ..core.plan import Plan, solve
-from ..core.simulation import simulate
-from ..core.sweeps import sweep
-from ..core.validation import Array
-from ..plots import Chart, Figures, examples, say, views
-from . import cases, words
+from ... import cases, words
+from ...core.model import Model, State
+from ...core.path import Path
+from ...core.plan import Plan, solve
+from ...core.simulation import simulate
+from ...core.sweeps import sweep
+from ...core.validation import Array
+from ...plots import Chart, Figures, say, views
+from .. import examples
+from .. import views as old_views
 
 MAP_MARGIN = 1.3  # how far the map reaches beyond the largest project on it
 CROWDED = 30  # projects that differ by more than this factor need logarithmic axes
@@ -53,7 +55,7 @@ def plane(figures: Figures, plan: Plan) -> None:
         return
     assert np.isclose(model.errors_without_debugging(model.N0), model.singular_errors(model.N0), rtol=1e-9)
     caption = f"{_route(plan)} Right: the gap between the curves, which closes at $N_0$ = {model.N0:.4g}."
-    figures.show("a_plane", caption, chart, views.crossing(model))
+    figures.show("a_plane", caption, chart, old_views.crossing(model))
 
 
 def regime_map(figures: Figures, plan: Plan) -> None:
@@ -61,9 +63,9 @@ def regime_map(figures: Figures, plan: Plan) -> None:
     plans = cases.each_regime(plan).values()
     sizes, deadlines = [p.N for p in plans], [p.T for p in plans]
     if max(sizes) > CROWDED * min(sizes) or max(deadlines) > CROWDED * min(deadlines):
-        chart = views.regime_map(plan.model, 2 * max(sizes), 2 * max(deadlines), smallest=min(sizes) / 3)
+        chart = old_views.regime_map(plan.model, 2 * max(sizes), 2 * max(deadlines), smallest=min(sizes) / 3)
     else:
-        chart = views.regime_map(plan.model, MAP_MARGIN * max(sizes), 1.1 * max(deadlines))
+        chart = old_views.regime_map(plan.model, MAP_MARGIN * max(sizes), 1.1 * max(deadlines))
     chart.points(plan.N, plan.T, "this project", "black")
     others = [p for p in plans if p is not plan]
     chart.points([p.N for p in others], [p.T for p in others], "_examples", "black", "O")

@@ -6,12 +6,13 @@ from itertools import pairwise
 import numpy as np
 import scipy
 
-from ..core.model import Model
-from ..core.plan import Plan
-from ..core.simulation import simulate
-from ..core.validation import Array
-from ..plots import Chart, Figures, NothingToShow, examples, say, views
-from . import cases, words
+from ... import cases, words
+from ...core.model import Model
+from ...core.plan import Plan
+from ...core.simulation import simulate
+from ...core.validation import Array
+from ...plots import Chart, Figures, NothingToShow, say, views
+from .. import examples
 
 Weight = Callable[[Array | float, float], Array]
 """w(x, N)."""

@@ -4,11 +4,11 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..core.plan import Plan
-from ..core.validation import ConvergenceError
-from ..plots import note
-from ..verification.result import MOST_ERROR, AccuracyWarning, Direct
-from . import cases
+from ... import cases
+from ...core.plan import Plan
+from ...core.validation import ConvergenceError
+from ...plots import note
+from ...verification.result import MOST_ERROR, AccuracyWarning, Direct
 
 MOST_INTERVALS = 800  # more would keep the reader waiting
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from ..core.plan import Plan
-from ..core.simulation import simulate
-from ..plots import Figures, say, views
-from . import words
+from ... import words
+from ...core.plan import Plan
+from ...core.simulation import simulate
+from ...plots import Figures, say, views
 
 
 def show_plan(figures: Figures, plan: Plan) -> None:

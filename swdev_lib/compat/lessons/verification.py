@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 from IPython.display import Markdown
 
-from ..core.plan import Plan
-from ..core.validation import ConvergenceError
-from ..plots import Chart, Figures, examples, say, views
-from ..verification.direct import Direct, solve_direct
-from ..verification.search import PATIENCE, OutOfRangeError
-from . import cases, grids, words
+from ... import cases, words
+from ...core.plan import Plan
+from ...core.validation import ConvergenceError
+from ...plots import Chart, Figures, say, views
+from ...verification.direct import Direct, solve_direct
+from ...verification.search import PATIENCE, OutOfRangeError
+from .. import examples
+from . import grids
 
 Solutions = Mapping[str, Sequence[Direct]]
 """For each case, IPOPT's solutions on ever finer grids."""

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..core.backlog import BacklogPlan, solve_backlog
-from ..core.model import State
-from ..core.plan import Plan
-from ..core.simulation import simulate
-from ..plots import Figures, say, views
-from . import cases, words
+from ... import cases, words
+from ...core.backlog import BacklogPlan, solve_backlog
+from ...core.model import State
+from ...core.plan import Plan
+from ...core.simulation import simulate
+from ...plots import Figures, say, views
 from .alternating import loss_chart
 
 ITEMS = {  # each one's per cent of the project, and its risk

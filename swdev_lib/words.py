@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from ..core.formats import SMALLEST, amount, percent
-from ..core.plan import Plan
-from ..core.varying.plan import VaryingPlan
+from .core.formats import SMALLEST, amount, percent
+from .core.plan import Plan
+from .core.varying.plan import VaryingPlan
 
 __all__ = ["SMALLEST", "amount", "listed", "more", "percent", "steps"]
 

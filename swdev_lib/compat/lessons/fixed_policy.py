@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..core.fixed import exponents, fixed_policy_errors
-from ..core.model import Model
-from ..core.plan import Plan
-from ..core.simulation import Simulation, simulate
-from ..core.sweeps import sweep
-from ..core.validation import Array, Mask
-from ..plots import Chart, Figures, say, views
-from . import cases, words
+from ... import cases, words
+from ...core.fixed_policy import exponents, fixed_policy_errors
+from ...core.model import Model
+from ...core.plan import Plan
+from ...core.simulation import Simulation, simulate
+from ...core.sweeps import sweep
+from ...core.validation import Array, Mask
+from ...plots import Chart, Figures, say, views
 
 Formula = Callable[[Model, float, Array], Array]
 SHARES = np.geomspace(0.002, 1, 91)

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 
-from ..core.path import Phase
-from ..core.plan import Plan
-from ..core.varying.plan import VaryingPlan
-from ..plots import NothingToShow, examples, note
+from .core.model import Model
+from .core.path import Phase
+from .core.plan import Plan
+from .core.varying.plan import VaryingPlan
+from .example_projects import REGIMES, example
+from .plots import NothingToShow, note
 from .words import SMALLEST
 
 Cases = dict[str, Plan]
@@ -17,11 +19,11 @@ TOO_FEW = "this project ships under $10^{-300}$ errors, which is too few for a f
 def each_regime(plan: Plan) -> Cases:
     """The plan, and an example with the same rates for each other regime that they allow."""
     cases = {}
-    for regime in examples.REGIMES:
+    for regime in REGIMES:
         if regime == plan.regime:
             cases[regime] = plan
-        elif example := examples.example(plan.model, plan.N, regime):
-            cases[f"{regime} example"] = example
+        elif made_up := example(plan.model, plan.N, regime):
+            cases[f"{regime} example"] = made_up
     return cases
 
 
@@ -40,6 +42,15 @@ def describe(name: str, plan: Plan) -> str:
     """A case, as the subject of a sentence."""
     values = f"($N$ = {plan.N:g}, $T$ = {plan.T:g})"
     return f"The {name} {values}" if name.endswith("example") else f"Your {name} project {values}"
+
+
+def why_no_threshold(model: Model) -> str:
+    """Why N0 is not an ordinary number, or "" if it is."""
+    if model.k3 == 0:
+        return "with $k_3 = 0$ errors do not breed, so there is no threshold and every project is small."
+    if model.N0 == 0:
+        return r"with $k_2 k_3 \ge k_4$ the threshold is zero, so no project is small."
+    return ""
 
 
 def too_few(plan: Plan) -> str:
@@ -71,8 +82,8 @@ def concurrent_phase(plan: Plan | VaryingPlan) -> Phase | None:
 
 def relaxed_example(plan: Plan) -> Plan:
     """A project with the plan's rates that goes through all three kinds of work."""
-    example = examples.example(plan.model, plan.N, "relaxed")
-    if example is None:
-        reason = examples.why_no_threshold(plan.model) if plan.model.k3 == 0 else ""
+    made_up = example(plan.model, plan.N, "relaxed")
+    if made_up is None:
+        reason = why_no_threshold(plan.model) if plan.model.k3 == 0 else ""
         raise NothingToShow(reason or "these rates give no large project that a float can describe.")
-    return example
+    return made_up

@@ -6,12 +6,13 @@ from collections.abc import Mapping
 import numpy as np
 from IPython.display import display
 
-from ..core.model import State
-from ..core.plan import Plan, debug_threshold, solve
-from ..core.simulation import Simulation, simulate
-from ..core.sprints import building_shares
-from ..plots import Chart, Figures, NothingToShow, say, views
-from . import cases, words
+from ... import cases, words
+from ...core.model import State
+from ...core.plan import Plan, debug_threshold, solve
+from ...core.simulation import Simulation, simulate
+from ...core.sprints import building_shares
+from ...plots import Chart, Figures, NothingToShow, say, views
+from .. import views as old_views
 
 SPRINTS = 6
 
@@ -105,7 +106,7 @@ def action_map(figures: Figures, plan: Plan) -> None:
     caption = (
         f"The best action in each state, for $N$ = {N:g}. Right: the early states, in errors per module."
     )
-    charts = views.action_map(model, N, N), views.action_map(model, N, early, per_module=True)
+    charts = old_views.action_map(model, N, N), old_views.action_map(model, N, early, per_module=True)
     figures.show("replanning_map", caption, *charts)
 
 

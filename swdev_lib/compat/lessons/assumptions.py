@@ -6,12 +6,13 @@ from typing import Any
 import pandas as pd
 from IPython.display import display
 
-from ..core.plan import Plan
-from ..core.validation import ConvergenceError
-from ..plots import Chart, Figures, NothingToShow, say, views
-from ..verification.direct import Direct, solve_direct
-from ..verification.search import PATIENCE
-from . import cases, grids, words
+from ... import cases, words
+from ...core.plan import Plan
+from ...core.validation import ConvergenceError
+from ...plots import Chart, Figures, NothingToShow, say, views
+from ...verification.direct import Direct, solve_direct
+from ...verification.search import PATIENCE
+from . import grids
 from .grids import or_left_out
 
 Rates = Mapping[str, Any]

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.plan import Plan
-from ..core.validation import Array, Mask
-from ..core.varying import rates as varying_rates
-from ..core.varying.plan import VaryingPlan
-from ..core.varying.solver import solve_varying
-from ..core.waterfilling import pool
-from ..plots import Chart, Figures, NothingToShow, say, views
-from . import cases, words
+from ... import cases, words
+from ...core.plan import Plan
+from ...core.validation import Array, Mask
+from ...core.varying import rates as varying_rates
+from ...core.varying.plan import VaryingPlan
+from ...core.varying.solver import solve_varying
+from ...core.waterfilling import pool
+from ...plots import Chart, Figures, NothingToShow, say, views
 from .fixed_policy import fixed_errors
 from .optimality import MOST_GROWTH, SIZE
 

@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 from IPython.display import display
 
-from ..core.model import BASELINE, Model
-from ..core.plan import Plan, solve
-from ..core.sensitivity import sensitivities
-from ..core.sweeps import sweep
-from ..core.validation import Array
-from ..plots import Chart, Figures, NothingToShow, examples, say, views
-from . import cases
+from ... import cases
+from ...core.model import BASELINE, Model
+from ...core.plan import Plan, solve
+from ...core.sensitivity import sensitivities
+from ...core.sweeps import sweep
+from ...core.validation import Array
+from ...plots import Chart, Figures, NothingToShow, say
+from .. import examples
+from .. import views as old_views
 
 Signs = Mapping[str, int]
 """For each rate, +1 if the result should rise with it and -1 if it should fall."""
@@ -33,7 +35,7 @@ def _responses(plan: Plan, output: str, signs: Signs) -> list[Chart]:
     analytic = sensitivities(plan.model, plan.N, plan.T).loc[output, list(signs)].astype(float)
     assert np.all(analytic * pd.Series(signs) >= 0)
     display(examples.beside_differences(plan, output, analytic))
-    return [views.response(plan, output, name, slope) for name, slope in analytic.items()]
+    return [old_views.response(plan, output, name, slope) for name, slope in analytic.items()]
 
 
 def _check_signs(plans: list[Plan], output: str, signs: Signs) -> None:
@@ -64,7 +66,7 @@ def threshold_signs(figures: Figures, signs: Signs, samples: int, seed: int) -> 
     caption = (
         f"Elasticities of $N_0$ in {len(plans)} random models near the baseline. None has the wrong sign."
     )
-    figures.show("d_signs", caption, views.elasticity_cloud(plans, "N0", list(signs), xlim=(-5, 5)))
+    figures.show("d_signs", caption, old_views.elasticity_cloud(plans, "N0", list(signs), xlim=(-5, 5)))
 
 
 def threshold_limit(figures: Figures, plan: Plan) -> None:
@@ -96,7 +98,7 @@ def threshold_sobol(figures: Figures, plan: Plan, seed: int) -> None:
     with figures.or_skip("d_sobol"):
         if reason := examples.why_no_threshold(plan.model):
             raise NothingToShow(reason)
-        chart = views.sobol_bars(plan.model, plan.N, plan.T, "N0", seed)
+        chart = old_views.sobol_bars(plan.model, plan.N, plan.T, "N0", seed)
         figures.show("d_sobol", f"Sobol indices of the threshold: {SOBOL_KEY}", chart, rtol=1e-3)
         say(f"For these rates, the one most worth measuring is the {_most_important(chart)}.")
 
@@ -125,7 +127,7 @@ def finish_signs(figures: Figures, signs: Signs, samples: int, seed: int) -> Non
     plans = examples.sample(samples, seed, ("relaxed", "tight"))
     _check_signs(plans, "T0", signs)
     caption = f"Elasticities of $T_0$ in {samples} large projects near the baseline. No sign is wrong."
-    figures.show("e_signs", caption, views.elasticity_cloud(plans, "T0", list(signs)))
+    figures.show("e_signs", caption, old_views.elasticity_cloud(plans, "T0", list(signs)))
 
 
 def finish_limit(figures: Figures, plan: Plan) -> None:
@@ -154,9 +156,9 @@ def finish_sobol(figures: Figures, plan: Plan, seed: int) -> None:
     if plan.T0 is None:
         say("Your project is small, so it has no $T_0$ whose variance could be split.")
     else:
-        charts["$T_0$"] = views.sobol_bars(plan.model, plan.N, plan.T, "T0", seed)
+        charts["$T_0$"] = old_views.sobol_bars(plan.model, plan.N, plan.T, "T0", seed)
     try:
-        charts["the final errors"] = views.sobol_bars(plan.model, plan.N, plan.T, "final_errors", seed)
+        charts["the final errors"] = old_views.sobol_bars(plan.model, plan.N, plan.T, "final_errors", seed)
     except OverflowError:
         say("Within this range of rates, the final errors become too many or too few for a float to hold.")
     if not charts:
