@@ -2,25 +2,28 @@
 
 import math
 import re
+from datetime import date
 
+from . import planned_rows
 from .cells import DECIMAL_MARKS, is_dash, readings
+from .dates import full_date
 from .headers import EFFORT_WORDS, has_word
 from .tables import Row, Table, about_rows, key
+from .workbooks import Cell
 
 # Headers and cells, as `key` leaves them.
-_STATUS_HEADER = re.compile(
-    r"\w*(status|state|resolution|stage)(category|code)?|column|list|estado|état|statut"
-)
+_OF_THE_ITEM = r"(issue|task|ticket|story|item|work|workitem|workflow|current)?"  # unlike "Price status"
+_STATUS = r"(status|state|resolution|stage)(category|code)?|column|list|estado|état|statut"
+_STATUS_HEADER = re.compile(f"{_OF_THE_ITEM}({_STATUS})")
+_OTHER_STATUS_HEADER = re.compile(r"\w+(status|state|resolution|stage)(category|code)?")
 _OVER = re.compile(
     r"done|closed|resolved|completed?|finished|fixed|released|shipped|delivered|deployed|"
     r"cancell?ed|rejected|duplicate|wont(do|fix)|dropped|removed|abandoned|obsolete|archived|descoped|outofscope|"
     r"erledigt|fertig|geschlossen|terminé|fermé|hecho|cerrad[ao]|finalizad[ao]"
 )
 _TICK_HEADER = re.compile(r"(is)?(done|completed?|finished|closed|resolved)(on|at|date)?")
-_TICK = re.compile(
-    r"y|yes|x|true|1|done|ja|oui|[✓✔☑✅]|100 ?%|.*\d[-/.]\w+[-/.]\d.*", re.IGNORECASE
-)  # or a date
-_TYPE_HEADER = re.compile(r"\w*(type|typ)|kind|level|tracker|tipo\w*")
+_TICK = re.compile(r"y|yes|x|true|done|ja|oui|[✓✔☑✅]|100 ?%", re.IGNORECASE)
+_TYPE_HEADER = re.compile(rf"{_OF_THE_ITEM}(type|kind|level)|(vorgangs)?typ|tracker|tipo\w*")
 _CONTAINER = re.compile(r"epic|initiative|theme|milestone|épica")
 _NO_ESTIMATE = re.compile(r"\?+|tbd|tbc|n/?a|none", re.IGNORECASE)
 _POINTS = re.compile(r"(?<=\d)\s*(sp|pts?|points?)$", re.IGNORECASE)
@@ -37,14 +40,21 @@ def _rows_with(table: Table, header: re.Pattern[str], value: re.Pattern[str]) ->
     return [row for row in table.rows if any(value.fullmatch(key(row.cells[i])) for i in columns)]
 
 
+def _keep_in_doubt(table: Table, rows: list[Row], what: str) -> None:
+    if rows:
+        table.doubt(
+            f"{about_rows(rows, 'is', 'are')} {what}, but counted. "
+            "Delete any that should not be, or confirm them all with `all_rows`."
+        )
+
+
 def _leave_out(table: Table, rows: list[Row], what: str) -> None:
-    if not rows:
-        return
-    said = f"{about_rows(rows, 'is', 'are')} {what}"
+    """Leave the rows out. If that would leave no work, the guess is more likely wrong."""
     if len(rows) == len(table.rows):
-        raise ValueError(f"{table.name}: {said}, so no work is left. To count them, give `all_rows`.")
-    table.remove(rows)
-    table.doubt(f"{said}, and left out. To count them, give `all_rows`.")
+        _keep_in_doubt(table, rows, what)
+    elif rows:
+        table.remove(rows)
+        table.doubt(f"{about_rows(rows, 'is', 'are')} {what}, and left out. To count them, give `all_rows`.")
 
 
 def _families(table: Table, column: int) -> list[tuple[Row, list[Row]]]:
@@ -84,33 +94,74 @@ def _drop_parents(table: Table) -> None:
         if column in numeric or has_word(header, f"{_NOT_AN_OUTLINE}|{EFFORT_WORDS}"):
             continue
         families = _families(table, column)
-        sums = [parent for parent, children in families if _is_sum(parent, children, size)]
-        others = [parent for parent, children in families if not _is_sum(parent, children, size)]
-        if others and (sums or has_word(header, "wbs|outline")):
-            table.doubt(
-                f"{about_rows(others, 'has', 'have')} children under {header!r} that add up to another size. "
-                "Both were counted: delete any parent whose size includes its children's."
-            )
-        _leave_out(table, sums, f"the sum of the children under {header!r}")
+        sums = [(parent, children) for parent, children in families if _is_sum(parent, children, size)]
+        parents = [parent for parent, _ in sums]
+        what = f"the sum of the children under {header!r}"
+        if has_word(header, "wbs|outline") or any(len(children) > 1 for _, children in sums):
+            _leave_out(table, parents, what)
+            others = [parent for parent, children in families if not _is_sum(parent, children, size)]
+            _keep_in_doubt(table, others, f"above children under {header!r} that add up to another size")
+        else:  # 1 and 1.1 may be mere numbers, on two items of one size
+            _keep_in_doubt(table, parents, what)
+
+
+def _drop_epics(table: Table) -> None:
+    """Leave out each epic whose size is that of the items under it. Any other may be work of its own."""
+    epics = {row.number for row in _rows_with(table, _TYPE_HEADER, _CONTAINER)}
+    if len(epics) == len(table.rows):
+        return
+    families: list[tuple[Row, list[Row]]] = []
+    for row in table.rows:
+        if row.number in epics:
+            families.append((row, []))
+        elif families:
+            families[-1][1].append(row)
+    sums = [epic for epic, items in families if items and _is_sum(epic, items, table.found["size"])]
+    _leave_out(table, sums, "an epic or the like, with the size of the items under it")
+    others = [row for row in table.rows if row.number in epics]
+    _keep_in_doubt(table, others, "of a type that may hold other items, such as an epic")
+
+
+def _days(cell: Cell) -> list[date]:
+    """The days that the cell could mean."""
+    return [day for layout in ("dmy", "mdy") if (day := full_date(cell, layout))]
+
+
+def _ticked(table: Table, column: int) -> list[Row]:
+    """The rows that a column such as "Done" marks: by a tick, by a day that has passed, or by 1 of 1."""
+    numbers = [readings(row.cells[column]).get(".", 0) for row in table.rows]
+    one_is_all = max(numbers, default=0) == 1
+    may_be_a_target = has_word(table.header[column], "complete")  # as in "Complete date"
+    ticked = []
+    for row, number in zip(table.rows, numbers, strict=True):
+        cell = row.cells[column]
+        has_passed = min(_days(cell), default=date.max) <= planned_rows.today() and not may_be_a_target
+        if _TICK.fullmatch(str(cell)) or has_passed or (one_is_all and number == 1):
+            ticked.append(row)
+    return ticked
+
+
+def _drop_finished(table: Table) -> None:
+    """Leave out what is surely done or cancelled, and warn of what may be."""
+    ticks = _columns(table, _TICK_HEADER)
+    over = {row.number for row in _rows_with(table, _STATUS_HEADER, _OVER)}
+    for column in ticks:
+        over |= {row.number for row in _ticked(table, column)}
+    _leave_out(table, [row for row in table.rows if row.number in over], "done or cancelled")
+    rest = [row for row in table.rows if row.number not in over]
+    for column in ticks + _columns(table, _OTHER_STATUS_HEADER):
+        marked = [row for row in rest if _OVER.fullmatch(key(row.cells[column])) or _days(row.cells[column])]
+        _keep_in_doubt(table, marked, f"perhaps done, going by {table.header[column]!r}")
 
 
 def drop_other_than_work(table: Table) -> None:
-    """Leave out what is hidden, done or cancelled, and epics and parents, whose size is their items'."""
+    """Leave out what is done or cancelled, and the epics and parents whose size is their items'."""
     _drop_parents(table)
-    _leave_out(table, [row for row in table.rows if row.number in table.hidden], "hidden in the sheet")
-    ticks = _columns(table, _TICK_HEADER)
-    over = {row.number for row in _rows_with(table, _STATUS_HEADER, _OVER)}
-    over |= {row.number for row in table.rows if any(_TICK.fullmatch(str(row.cells[i])) for i in ticks)}
-    _leave_out(table, [row for row in table.rows if row.number in over], "done or cancelled")
-    epics = _rows_with(table, _TYPE_HEADER, _CONTAINER)
-    if len(epics) < len(table.rows):
-        _leave_out(table, epics, "of a type that holds other items, such as an epic")
+    _drop_epics(table)
+    _drop_finished(table)
     parts = _rows_with(table, _TYPE_HEADER, re.compile("subtask"))
-    if 0 < len(parts) < len(table.rows):
-        table.doubt(
-            f"{about_rows(parts, 'is a sub-task', 'are sub-tasks')}, and counted. "
-            "Delete any whose size is also in its parent's."
-        )
+    if len(parts) < len(table.rows):
+        _keep_in_doubt(table, parts, "of the type sub-task, whose size may be in its parent's")
 
 
 def tidy_sizes(table: Table) -> None:
@@ -131,3 +182,14 @@ def drop_without_size(table: Table) -> None:
             f"{about_rows(empty, 'has', 'have')} size 0, so nothing to build: left out. "
             "Give a size to count one."
         )
+
+
+def fill_risks(table: Table) -> None:
+    """Put 1 where the risk is empty."""
+    if "risk" not in table.found:
+        return
+    unrated = [row for row in table.rows if row.cells[table.found["risk"]] == ""]
+    for row in unrated:
+        row.cells[table.found["risk"]] = 1
+    if unrated:
+        table.notes.append(f"{about_rows(unrated, 'has', 'have')} no risk, so it is 1.")

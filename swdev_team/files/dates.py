@@ -33,7 +33,8 @@ _VERSION = re.compile(r"\d{1,4}(\.\d{1,3}){0,2}")  # 1.10 or 2.0.1
 _ISO_WEEK = re.compile(r"(?P<year>\d{4})\W?w(?P<week>\d\d?)")  # 2026-w05
 
 LAYOUTS = ("dmy", "mdy", "ymd")  # the orders in which day, month and year are written
-_CENTURY = 2000  # of two-digit years. It is also the year of dates without one, since it has a 29 February.
+_ANY_YEAR = 2000  # of dates without one, since it has a 29 February
+_EARLIEST_SHORT_YEAR = 69  # 69 is 1969, and 68 is 2068, as in POSIX
 _LONGEST_DATE = 100  # characters
 _LAST_WEEK = 53  # a count up to this may be a week or a month, and so start again at New Year
 _VERSION_BASE = 1000  # each part of a version is less than this
@@ -56,6 +57,10 @@ def _day_stamp(year: int, month: int, day: int, wraps: bool = False, full: bool 
     return Stamp(start.toordinal(), day=start, is_full_date=full)
 
 
+def _full_year(short: int) -> int:
+    return short + (1900 if short >= _EARLIEST_SHORT_YEAR else 2000)
+
+
 def _named_month(text: str) -> Stamp:
     """A date such as "5 Jan 2026", or the start of a range such as "Dec 29 - Jan 4"."""
     words = re.findall(f"{_LETTER}+", _TUESDAY.sub("", text))
@@ -70,8 +75,8 @@ def _named_month(text: str) -> Stamp:
             year -= 1
         return _day_stamp(year, months[0], day, full=bool(days))
     if short := _ENDS_IN_SHORT_YEAR.fullmatch(text):
-        return _day_stamp(_CENTURY + int(short["year"]), months[0], day)
-    return _day_stamp(_CENTURY, months[0], day, wraps=True)
+        return _day_stamp(_full_year(int(short["year"])), months[0], day)
+    return _day_stamp(_ANY_YEAR, months[0], day, wraps=True)
 
 
 def _full_date(text: str, layout: str) -> Stamp | None:
@@ -85,7 +90,7 @@ def _full_date(text: str, layout: str) -> Stamp | None:
     if len(match[1 + layout.index("y")]) == 1:  # 1.2.3 is a version
         return None
     if parts["y"] < 100:
-        parts["y"] += _CENTURY
+        parts["y"] = _full_year(parts["y"])
     try:
         return _day_stamp(parts["y"], parts["m"], parts["d"])
     except ValueError:
@@ -130,8 +135,8 @@ def stamp(cell: Cell, layout: str) -> Stamp:
     if _DAY_AND_MONTH.fullmatch(text):
         first, second = map(int, re.findall(r"\d+", text))
         if layout == "dmy":
-            return _day_stamp(_CENTURY, month=second, day=first, wraps=True)
-        return _day_stamp(_CENTURY, month=first, day=second, wraps=True)
+            return _day_stamp(_ANY_YEAR, month=second, day=first, wraps=True)
+        return _day_stamp(_ANY_YEAR, month=first, day=second, wraps=True)
     if _COUNT.fullmatch(without_unit):
         count = float(without_unit)
         return Stamp(count, wraps=count <= _LAST_WEEK, even=count.is_integer())

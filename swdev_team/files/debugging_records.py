@@ -94,25 +94,22 @@ def adopt_time(table: Table, period: int | None, declared: Collection[str]) -> b
     return "debug_effort" in table.found and key(table.header_of("debug_effort")) in _TIME_SO_FAR
 
 
-def runs_backwards(table: Table) -> bool | None:
-    """True if the time so far falls throughout, so that the rows run newest first."""
-    times = [min(values.values()) for values in map(readings, table.column("debug_effort")) if values]
-    if len(times) < 2 or any(np.diff(times) >= 0):
-        return None
-    table.notes.append(
-        f"The rows run newest first by {table.header_of('debug_effort')!r}, and were reversed."
-    )
-    return True
+def _rises(times: Array, errors: Array) -> bool:
+    """Whether these can be the time so far, which stands still only in a period that finds nothing."""
+    steps = np.diff(times)
+    if (steps == 0).all():
+        return len(steps) == 0
+    return bool((steps >= 0).all() and (steps[errors[1:] > 0] > 0).all())
 
 
 def lengths(table: Table, times: Array, errors: Array) -> Array:
     """The periods' lengths, from the time so far at the end of each."""
     header = table.header_of("debug_effort")
     steps = np.diff(times, prepend=0)
-    if (steps < 0).any():
+    if not _rises(times, errors):
         table.doubt(
-            f"{header!r} should be the time so far, but it falls, so it was read as each period's length. "
-            "Check the order of the rows, or confirm it as debug_effort with `columns`."
+            f"{header!r} does not rise throughout, so it was read as each period's length, and not as the "
+            "time so far. Confirm it as debug_effort with `columns`, or correct it, or give `newest_first`."
         )
         return times
     table.notes.append(f"{header!r} is the time so far, and its steps are the debug_effort.")

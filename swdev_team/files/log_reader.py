@@ -1,12 +1,15 @@
 """Logs and backlogs from files."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from swdev_lib.core.formats import rounded
 from swdev_lib.core.validation import Array
 
 from . import backlogs, cells, debugging_records, period_column, planned_rows, summary_rows, units
@@ -82,8 +85,8 @@ def _extent(table: Table, period: int | None, stamps: list[Stamp], ends: bool) -
     return extent
 
 
-def _amount(values: Array) -> str:
-    return f"{sum(values.tolist()):,.10g}"  # Python's floats overflow without a warning
+def _sum(values: Array) -> str:
+    return rounded(sum(values.tolist()), digits=10)  # Python's floats overflow without a warning
 
 
 def _totals(table: Table, values: Mapping[str, Array], unit: str) -> str:
@@ -95,7 +98,7 @@ def _totals(table: Table, values: Mapping[str, Array], unit: str) -> str:
         "debug_effort": f"{effort} on debugging",
         "errors_found": "errors found",
     }
-    sums = [f"{_amount(values[name])} {nouns[name]}" for name in LOG if name in table.found]
+    sums = [f"{_sum(values[name])} {nouns[name]}" for name in LOG if name in table.found]
     return f"In all: {', '.join(sums)}."
 
 
@@ -106,9 +109,38 @@ def _finish(table: Table, columns: Mapping[str, object], **attrs: object) -> pd.
     return frame
 
 
-def _warn(frame: pd.DataFrame) -> None:
+def _read(
+    path: Path,
+    wanted: Wanted,
+    encoding: str | None,
+    sheet: str | None,
+    interpret: Callable[[Table, Wanted], pd.DataFrame],
+) -> pd.DataFrame:
+    """The file as `interpret` takes it. A column that was only guessed at never has a file refused."""
+    try:
+        frame = interpret(read_table(path, wanted, encoding, sheet), wanted)
+    except IsTrackerExport:
+        raise
+    except ValueError as error:
+        plain = replace(wanted, guess=False)
+        try:
+            table = read_table(path, plain, encoding, sheet)
+            table.doubts.append(f"{error} For now, only columns with usual or declared headers were read.")
+            frame = interpret(table, plain)
+        except ValueError:
+            raise error from None
     for doubt in frame.attrs["warnings"]:
         warnings.warn(doubt, LogWarning, stacklevel=3)
+    return frame
+
+
+def _question_hidden(table: Table) -> None:
+    """A hidden row may be filtered out, or merely folded away."""
+    if hidden := [row for row in table.rows if row.number in table.hidden]:
+        table.doubt(
+            f"{about_rows(hidden, 'is', 'are')} hidden in the sheet, but counted. "
+            "Delete any that should not be."
+        )
 
 
 def _fill_absent(table: Table, values: dict[str, Array]) -> None:
@@ -141,11 +173,11 @@ def _open_modules(table: Table, decimal: str | None) -> dict[str, Array]:
 def _keep_facts(table: Table, period: int | None, newest_first: bool | None, all_rows: bool) -> None:
     """Leave the rows that record what happened, oldest first."""
     numbers = [table.found[name] for name in LOG if name in table.found]
-    if not all_rows:
-        planned_rows.drop_marked(table, period)
-        planned_rows.drop_remainders(table, period)
+    headings = planned_rows.headings(table)
     summary_rows.keep_data(table, numbers, period, items=False)
     _require_rows(table)
+    if not all_rows:
+        planned_rows.drop_marked(table, headings, period)
     period_column.put_in_order(table, period, newest_first)
     if all_rows:
         return
@@ -153,11 +185,7 @@ def _keep_facts(table: Table, period: int | None, newest_first: bool | None, all
         planned_rows.drop_future(table, days)
     else:
         planned_rows.question_copies(table, numbers)
-    if hidden := [row for row in table.rows if row.number in table.hidden]:
-        table.doubt(
-            f"{about_rows(hidden, 'is', 'are')} hidden in the sheet, but counted. "
-            "Delete any that should not be."
-        )
+    _question_hidden(table)
 
 
 def _failure_log(table: Table, decimal: str | None, newest_first: bool | None) -> pd.DataFrame:
@@ -174,7 +202,7 @@ def _failure_log(table: Table, decimal: str | None, newest_first: bool | None) -
     read = [
         _source(table),
         f"It has the times between failures: {len(between)} periods, each of which ends in one failure.",
-        f"In all: {_amount(between)} {unit or 'units of time'}, and {len(between)} errors found.",
+        f"In all: {_sum(between)} {unit or 'units of time'}, and {len(between)} errors found.",
     ]
     return _finish(
         table,
@@ -187,19 +215,24 @@ def _failure_log(table: Table, decimal: str | None, newest_first: bool | None) -
     )
 
 
-def _period_log(
+def _log(
     table: Table,
-    declared: Mapping[str, str],
+    wanted: Wanted,
     cumulative: bool | str | Sequence[str] | None,
     decimal: str | None,
     newest_first: bool | None,
     all_rows: bool,
 ) -> pd.DataFrame:
-    """A row per period, as a log."""
+    """The table as a log, whether it has a row per period or per failure."""
+    declared = wanted.declared
+    if debugging_records.lists_failures(table, declared):
+        return _failure_log(table, decimal, newest_first)
     refuse_misspellings(table, LOG)
     require(table, "errors_found")
     period = period_column.find(table)
-    time_so_far = "debug_effort" not in table.found and debugging_records.adopt_time(table, period, declared)
+    time_so_far = False
+    if wanted.guess and "debug_effort" not in table.found:
+        time_so_far = debugging_records.adopt_time(table, period, declared)
     if "modules_built" in table.found or "build_effort" in table.found:
         require(table, "debug_effort")
     question_choices(table, declared)
@@ -210,8 +243,6 @@ def _period_log(
     clock = ["debug_effort"] if time_so_far else []
 
     converted = units.read_durations(table, [name for name in _EFFORTS if name in present])
-    if time_so_far and period is None and newest_first is None:
-        newest_first = debugging_records.runs_backwards(table)
     _keep_facts(table, period, newest_first, all_rows)
     note_unused(table, [period])
     summary_rows.fill_zeros(table, [name for name in present if name not in clock])
@@ -242,6 +273,40 @@ def _period_log(
     ends = period is not None and period_column.dates_are_ends(table.header[period], stamps)
     read = [_source(table), _extent(table, period, stamps, ends), _totals(table, values, unit)]
     return _finish(table, log, read=read, dates=dates, dates_are_ends=ends, unit=unit)
+
+
+def _backlog(table: Table, wanted: Wanted, decimal: str | None, all_rows: bool) -> pd.DataFrame:
+    """The table as a backlog."""
+    refuse_misspellings(table, BACKLOG)
+    require(table, "size")
+    question_choices(table, wanted.declared)
+    note_unused(table)
+    numeric = [name for name in BACKLOG if name in table.found and name != "name"]
+    converted = units.read_durations(table, [name for name in numeric if name == "build_time"])
+    backlogs.tidy_sizes(table)
+    summed = [table.found[name] for name in numeric if name != "risk"]
+    summary_rows.keep_data(table, summed, table.found.get("name"), items=True)
+    if not all_rows:
+        backlogs.drop_other_than_work(table)
+        _question_hidden(table)
+    backlogs.drop_without_size(table)
+    _require_rows(table)
+    backlogs.fill_risks(table)
+
+    values = cells.parse_numbers(table, numeric, decimal)
+    for name, column in values.items():
+        if name == "risk":
+            cells.refuse(table, name, column < 0, "is negative")
+        else:
+            cells.refuse(table, name, column <= 0, "is not positive")
+    units.common_unit(table, values, converted)
+    items: dict[str, object] = dict(values)
+    if "name" in table.found:
+        names = [str(cell) for cell in table.column("name")]
+        items = {"name": names, **values}
+        table.question_encoding(names)
+    extent = f"Items: {len(table.rows)}, with a total size of {_sum(values['size'])}."
+    return _finish(table, items, read=[_source(table), extent])
 
 
 def read_log(
@@ -281,15 +346,11 @@ def read_log(
     IsTrackerExport
         If the file has a row per issue.
     """
-    declared = dict(columns or {})
-    wanted = Wanted(LOG | _OPEN | debugging_records.FAILURE_TIMES, declared, MAX_COLUMNS)
-    table = read_table(Path(path), wanted, encoding, sheet)
-    if debugging_records.lists_failures(table, declared):
-        log = _failure_log(table, decimal, newest_first)
-    else:
-        log = _period_log(table, declared, cumulative, decimal, newest_first, all_rows)
-    _warn(log)
-    return log
+    wanted = Wanted(LOG | _OPEN | debugging_records.FAILURE_TIMES, dict(columns or {}), MAX_COLUMNS)
+    as_log = partial(
+        _log, cumulative=cumulative, decimal=decimal, newest_first=newest_first, all_rows=all_rows
+    )
+    return _read(Path(path), wanted, encoding, sheet, as_log)
 
 
 def read_backlog(
@@ -303,44 +364,8 @@ def read_backlog(
 ) -> pd.DataFrame:
     """Read a backlog for `solve_backlog`: size, and optionally name, risk and build_time, in build order.
 
-    The options are those of `read_log`. `all_rows` keeps hidden rows, epics, an outline's parents
-    and what is done. An empty risk is 1.
+    The options are those of `read_log`. `all_rows` keeps epics, an outline's parents and what
+    is done. An empty risk is 1.
     """
-    declared = dict(columns or {})
-    table = read_table(Path(path), Wanted(BACKLOG, declared, MAX_COLUMNS), encoding, sheet)
-    refuse_misspellings(table, BACKLOG)
-    require(table, "size")
-    question_choices(table, declared)
-    note_unused(table)
-    numeric = [name for name in BACKLOG if name in table.found and name != "name"]
-    converted = units.read_durations(table, [name for name in numeric if name == "build_time"])
-    backlogs.tidy_sizes(table)
-    summed = [table.found[name] for name in numeric if name != "risk"]
-    summary_rows.keep_data(table, summed, table.found.get("name"), items=True)
-    if not all_rows:
-        backlogs.drop_other_than_work(table)
-    backlogs.drop_without_size(table)
-    _require_rows(table)
-    if "risk" in table.found and (
-        unrated := [row for row in table.rows if row.cells[table.found["risk"]] == ""]
-    ):
-        table.notes.append(f"{about_rows(unrated, 'has', 'have')} no risk, so it is 1.")
-        for row in unrated:
-            row.cells[table.found["risk"]] = 1
-
-    values = cells.parse_numbers(table, numeric, decimal)
-    for name, column in values.items():
-        if name == "risk":
-            cells.refuse(table, name, column < 0, "is negative")
-        else:
-            cells.refuse(table, name, column <= 0, "is not positive")
-    units.common_unit(table, values, converted)
-    items: dict[str, object] = dict(values)
-    if "name" in table.found:
-        names = [str(cell) for cell in table.column("name")]
-        items = {"name": names, **values}
-        table.question_encoding(names)
-    extent = f"Items: {len(table.rows)}, with a total size of {_amount(values['size'])}."
-    backlog = _finish(table, items, read=[_source(table), extent])
-    _warn(backlog)
-    return backlog
+    wanted = Wanted(BACKLOG, dict(columns or {}), MAX_COLUMNS)
+    return _read(Path(path), wanted, encoding, sheet, partial(_backlog, decimal=decimal, all_rows=all_rows))

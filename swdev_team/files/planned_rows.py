@@ -1,14 +1,16 @@
 """Rows of a log that are plans, and not yet facts."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from .cells import readings
-from .tables import Row, Table, about_rows
+from .dates import is_period
+from .tables import Row, Table, about_rows, key, quoted
 
 _PLAN = r"plan|planned|forecasts?|projected|projections?|budget|target|future|upcoming|geplant|prognose|prévu"
 _HEADING = re.compile(rf"(\w+\W+){{0,2}}({_PLAN})(\W+\w+){{0,4}}\W*", re.IGNORECASE)  # "Plan for next year"
+_PLAIN_HEADING = re.compile(rf"({_PLAN})(\W+(for\b.*|weeks|sprints|periods|work|effort))?\W*", re.IGNORECASE)
 _STATUS = re.compile(rf"{_PLAN}|estimated?|expected|not started|to ?do", re.IGNORECASE)
 _IN_LABEL = re.compile(rf"\b({_PLAN})\b", re.IGNORECASE)  # "Week 9 (planned)"
 _REMAINDER = re.compile(  # "Remaining:" or "Work left to do", but not "Week 9 (Ann left)"
@@ -16,6 +18,7 @@ _REMAINDER = re.compile(  # "Remaining:" or "Work left to do", but not "Week 9 (
     r"(\W+[a-z]+){0,2}\W*",
     re.IGNORECASE,
 )
+_LONGEST_PERIOD = 31  # days; a date no further ahead may be the end of the period under way
 _FEWEST_COPIES = 3  # identical last rows; two happen by chance
 _KEEP = "To read them all the same, give `all_rows`."
 
@@ -33,81 +36,93 @@ def _heading(row: Row) -> str:
     return ""
 
 
-def _is_marked(row: Row, period: int | None) -> bool:
-    if period is not None and _IN_LABEL.search(str(row.cells[period])):
-        return True
-    return any(isinstance(cell, str) and _STATUS.fullmatch(cell) for cell in row.cells)
-
-
-def drop_marked(table: Table, period: int | None) -> None:
-    """Leave out the rows under a heading such as "Forecast", and those with a status such as "planned"."""
-    under_plan = bool(table.repeated_headers and _HEADING.fullmatch(table.title))
-    facts: list[Row] = []
-    planned: list[Row] = []
+def headings(table: Table) -> dict[int, str]:
+    """The heading that each row stands under, by the row's number. Most rows have none."""
+    heading = table.title if table.repeated_headers else ""
+    repeated_headers = set(table.repeated_headers)
+    found = {}
     for row in table.rows:
-        heading = _heading(row)
-        if heading and (_HEADING.fullmatch(heading) or not re.search(r"\d", heading)):
-            under_plan = _HEADING.fullmatch(heading) is not None
-            if (
-                not under_plan
-                and {row.number + 1, row.number + 2} & set(table.repeated_headers)
-                and not planned
-            ):
+        text = _heading(row)
+        if text and (_HEADING.fullmatch(text) or not re.search(r"\d", text)):
+            concerns_a_plan = _HEADING.fullmatch(text) or _HEADING.fullmatch(heading)
+            if repeated_headers & {row.number + 1, row.number + 2} and not concerns_a_plan:
                 table.doubt(
-                    f"Row {row.number}, {heading!r}, starts another table, "
-                    "which was read as more of the first. "
+                    f"Row {row.number}, {text!r}, starts another table, which was read as more of the first. "
                     "If it is something else, move it to a sheet of its own."
                 )
-        elif any(readings(row.cells[column]) for column in table.found.values()):
-            if under_plan or _is_marked(row, period):
-                planned.append(row)
-            else:
-                facts.append(row)
-    if planned and facts:
+            heading = text
+        found[row.number] = heading
+    return found
+
+
+def _mark(row: Row, heading: str, period: int | None) -> str:
+    """The text that suggests that the row is a plan, if any: its heading, its label or some other cell."""
+    if _HEADING.fullmatch(heading):
+        return heading
+    label = str(row.cells[period or 0])
+    if _REMAINDER.fullmatch(label) or (period is not None and _IN_LABEL.search(label)):
+        return label
+    return next((cell for cell in row.cells if isinstance(cell, str) and _STATUS.fullmatch(cell)), "")
+
+
+def _says_actual(row: Row, heading: str) -> bool:
+    return any(key(text) in ("actual", "actuals") for text in [heading, *row.cells])
+
+
+def _surely_planned(
+    table: Table, marks: Mapping[int, str], under: Mapping[int, str], period: int | None
+) -> list[Row]:
+    """The marked rows that the rest of the table shows to be plans. "Plan" may also be a phase's name."""
+    marked = [row for row in table.rows if marks[row.number]]
+    facts = [row for row in table.rows if not marks[row.number]]
+    if not marked or not facts:
+        return []
+    if any(_says_actual(row, under[row.number]) for row in facts):
+        return [row for row in marked if not _says_actual(row, under[row.number])]
+    statuses = [column for column, header in enumerate(table.header) if key(header) in ("status", "state")]
+    is_series = period is not None and all(is_period(row.cells[period]) for row in facts)
+    planned = []
+    for row in marked:
+        by_heading = _PLAIN_HEADING.fullmatch(under[row.number])
+        by_status = any(_STATUS.fullmatch(str(row.cells[column])) for column in statuses)
+        by_label = is_series and marks[row.number] == row.cells[period or 0]
+        breaks_series = by_label and not is_period(marks[row.number])
+        comes_last = row.number > facts[-1].number
+        if breaks_series or (comes_last and (by_heading or by_status or by_label)):
+            planned.append(row)
+    return planned
+
+
+def drop_marked(table: Table, under: Mapping[int, str], period: int | None) -> None:
+    """Leave out the rows that are surely plans, and warn of those that may be. `under` is `headings`."""
+    marks = {row.number: _mark(row, under[row.number], period) for row in table.rows}
+    if planned := _surely_planned(table, marks, under, period):
         table.remove(planned)
         table.doubt(
-            f"{about_rows(planned, 'is', 'are')} marked as planned or forecast, and left out. {_KEEP}"
+            f"{about_rows(planned, 'is', 'are')} marked as still to come, by "
+            f"{quoted(marks[planned[0].number])}, and left out. {_KEEP}"
         )
-    elif planned:
+    if doubtful := [row for row in table.rows if marks[row.number]]:
         table.doubt(
-            "Every row is marked as planned or forecast, but was read as what happened. Check the file."
-        )
-
-
-def drop_remainders(table: Table, period: int | None) -> None:
-    """Leave out the rows, such as "Remaining", that give what is still to come in place of a period."""
-    remainders = []
-    for row in table.rows:
-        label = row.cells[period or 0]
-        if _REMAINDER.fullmatch(str(label)):
-            remainders.append(row)
-    if remainders:
-        table.remove(remainders)
-        table.doubt(
-            f"{about_rows(remainders, 'gives', 'give')} what remains, not a period: left out. {_KEEP}"
+            f"{about_rows(doubtful, 'is', 'are')} marked {quoted(marks[doubtful[0].number])}, but read as "
+            "what happened. Delete any row that is only a plan, or confirm them all with `all_rows`."
         )
 
 
 def drop_future(table: Table, days: Sequence[date]) -> None:
-    """Leave out the rows dated after today, and today's too if it starts them or has found nothing yet."""
+    """Leave out the rows dated today or later, unless that is all of them, or just the period under way."""
     now = today()
-    errors = readings(table.column("errors_found")[-1]).get(".", 0)
-    today_is_fact = max(days) <= now and errors > 0
-    late = [
-        row
-        for row, day in zip(table.rows, days, strict=True)
-        if day > now or (day == now and not today_is_fact)
-    ]
-    if len(late) == len(table.rows):
-        table.doubt(
-            f"No row is dated before today, {now}, but all were read as what happened. Check the dates."
-        )
-    elif late:
+    late = [row for row, day in zip(table.rows, days, strict=True) if day >= now]
+    if not late:
+        return
+    is_under_way = len(late) == 1 and (max(days) - now).days <= _LONGEST_PERIOD
+    has_errors = any(readings(late[0].cells[table.found["errors_found"]]).values())
+    said = f"{about_rows(late, 'is', 'are')} dated {now} or later"
+    if not is_under_way and len(late) < len(table.rows):
         table.remove(late)
-        table.doubt(
-            f"{about_rows(late, 'is', 'are')} dated {now} or later, so taken as planned, and left out. "
-            f"{_KEEP}"
-        )
+        table.doubt(f"{said}, so taken as planned, and left out. {_KEEP}")
+    elif max(days) > now or not has_errors:
+        table.doubt(f"{said}, but read as what happened. Check the dates, and delete any row that is a plan.")
 
 
 def question_copies(table: Table, columns: Sequence[int]) -> None:
@@ -120,6 +135,5 @@ def question_copies(table: Table, columns: Sequence[int]) -> None:
     if _FEWEST_COPIES <= copies < len(numbers) and len(nonzero) >= 2 and len(columns) > 2:
         table.doubt(
             f"The last {about_rows(table.rows[-copies:], 'has', 'have')} the same numbers, "
-            "and were read as what "
-            "happened. If they are a plan, delete them."
+            "and were read as what happened. If they are a plan, delete them."
         )

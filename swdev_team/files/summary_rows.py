@@ -166,6 +166,9 @@ class _Sieve:
             return False  # quiet periods always add up
         if not _adds_up(section, row, self.columns) and not self._repeats_section(row):
             return False
+        if len(self.columns) == 1 and not _has_digit(label) and not follows_one:
+            self._keep_in_doubt(row)  # one column may add up by chance, and "Beta" may be a period
+            return False
         self.doubts.append(
             f"Row {row.number}, {str(label)!r}, is the sum of the periods above it, and was left out as "
             "a subtotal. If it is a period, label it like the others."
@@ -177,10 +180,7 @@ class _Sieve:
         if adds_up and (_NAMES_A_TOTAL.fullmatch(name) or self._is_one_of_several(name)):
             return True
         if adds_up:
-            self.doubts.append(
-                f"Row {row.number}, {name!r}, equals the sum of other rows. It was kept: "
-                "remove it if it is a total."
-            )
+            self._keep_in_doubt(row)
         if adds_up or not _NAMES_A_TOTAL.fullmatch(name):
             return False
         left_out = is_last and _ONLY_SUMMARY.fullmatch(name) is not None
@@ -211,8 +211,7 @@ class _Sieve:
         """Whether the last row adds up, and gives some other sign of being a total."""
         if not _adds_up(self.kept, row, self.columns):
             return False
-        dated = self.label is not None and not self.items
-        if self.label is not None and dated:
+        if self.label is not None and not self.items:
             return not _has_digit(row.cells[self.label])
         if self.items and self.label is not None and row.cells[self.label] == "":
             return True
@@ -225,12 +224,14 @@ class _Sieve:
                 "If it is a period, fill in its other cells."
             )
             return True
-        if not several:
-            return False
-        self.doubts.append(
-            f"Row {row.number} equals the sum of the rows above. It was kept: remove it if it is a total."
-        )
+        if several:
+            self._keep_in_doubt(row)
         return False
+
+    def _keep_in_doubt(self, row: Row) -> None:
+        self.doubts.append(
+            f"Row {row.number} equals the sum of other rows. It was kept: remove it if it is a total."
+        )
 
     def _lacks_what_the_others_have(self, row: Row) -> bool:
         blank = [i for i in range(self.width) if i not in self.columns and row.cells[i] == ""]

@@ -78,7 +78,7 @@ def test_totals_and_warnings(name, column, total, words):
     [
         ("bl_done", [3], "3 rows"),
         ("bl_epic", [5, 3], "epic"),
-        ("bl_hidden_rows", [5, 3], "2 rows"),
+        ("bl_hidden_rows", [5, 8, 13, 3], "hidden in the sheet, but counted"),
         ("bl_last_unassigned", [3, 5, 8], ""),
         ("bl_many_unestimated", [5, 8], "30 rows"),
         ("bl_multiline", [5, 8], ""),

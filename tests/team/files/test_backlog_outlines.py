@@ -40,5 +40,5 @@ def test_a_sum_by_chance_stays(tmp_path, rows):
 
 
 def test_a_parent_of_another_size_stays_with_a_warning(tmp_path):
-    with pytest.warns(LogWarning, match="Row 2 has children .* another size"):
+    with pytest.warns(LogWarning, match="Row 2 is above children .* another size"):
         assert sw.read_backlog(save(tmp_path, "WBS,size|1,9|1.1,5|1.2,3"))["size"].tolist() == [9, 5, 3]

@@ -16,7 +16,7 @@ def read(tmp_path, rows):
 @pytest.mark.parametrize("periods", [WEEKS, DATES])
 @pytest.mark.parametrize("label", ["Remaining", "Work left:", "Still to do"])
 def test_what_remains_is_no_period(tmp_path, periods, label):
-    with pytest.warns(LogWarning, match="Row 5 gives what remains"):
+    with pytest.warns(LogWarning, match="Row 5 is marked as still to come"):
         assert read(tmp_path, f"{periods}|{label},300,0")["debug_effort"].tolist() == [10, 14, 12]
 
 
