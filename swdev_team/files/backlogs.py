@@ -1,11 +1,10 @@
 """Rows of a backlog that are not work to do."""
 
-import math
 import re
 from datetime import date
 
 from . import planned_rows
-from .cells import DECIMAL_MARKS, is_dash, readings
+from .cells import is_dash, is_sum, readings
 from .dates import full_date
 from .headers import EFFORT_WORDS, has_word
 from .tables import Row, Table, about_rows, key
@@ -40,23 +39,6 @@ def _rows_with(table: Table, header: re.Pattern[str], value: re.Pattern[str]) ->
     return [row for row in table.rows if any(value.fullmatch(key(row.cells[i])) for i in columns)]
 
 
-def _keep_in_doubt(table: Table, rows: list[Row], what: str) -> None:
-    if rows:
-        table.doubt(
-            f"{about_rows(rows, 'is', 'are')} {what}, but counted. "
-            "Delete any that should not be, or confirm them all with `all_rows`."
-        )
-
-
-def _leave_out(table: Table, rows: list[Row], what: str) -> None:
-    """Leave the rows out. If that would leave no work, the guess is more likely wrong."""
-    if len(rows) == len(table.rows):
-        _keep_in_doubt(table, rows, what)
-    elif rows:
-        table.remove(rows)
-        table.doubt(f"{about_rows(rows, 'is', 'are')} {what}, and left out. To count them, give `all_rows`.")
-
-
 def _families(table: Table, column: int) -> list[tuple[Row, list[Row]]]:
     """Each parent with its children, if the column is an outline: 1, 1.1, 1.2, 2 and so on."""
     families = []
@@ -78,14 +60,6 @@ def _families(table: Table, column: int) -> list[tuple[Row, list[Row]]]:
     return [(parent, children) for parent, children in families if children]
 
 
-def _is_sum(parent: Row, children: list[Row], column: int) -> bool:
-    for point in DECIMAL_MARKS:
-        size = readings(parent.cells[column]).get(point, math.nan)
-        if math.isclose(size, sum(readings(child.cells[column]).get(point, 0) for child in children)):
-            return True
-    return False
-
-
 def _drop_parents(table: Table) -> None:
     """Leave out the rows of an outline whose size is the sum of their children's."""
     size = table.found["size"]
@@ -94,15 +68,15 @@ def _drop_parents(table: Table) -> None:
         if column in numeric or has_word(header, f"{_NOT_AN_OUTLINE}|{EFFORT_WORDS}"):
             continue
         families = _families(table, column)
-        sums = [(parent, children) for parent, children in families if _is_sum(parent, children, size)]
+        sums = [(parent, children) for parent, children in families if is_sum(parent, children, [size])]
         parents = [parent for parent, _ in sums]
         what = f"the sum of the children under {header!r}"
         if has_word(header, "wbs|outline") or any(len(children) > 1 for _, children in sums):
-            _leave_out(table, parents, what)
-            others = [parent for parent, children in families if not _is_sum(parent, children, size)]
-            _keep_in_doubt(table, others, f"above children under {header!r} that add up to another size")
+            table.leave_out(parents, what)
+            others = [parent for parent, children in families if not is_sum(parent, children, [size])]
+            table.keep_in_doubt(others, f"above children under {header!r} that add up to another size")
         else:  # 1 and 1.1 may be mere numbers, on two items of one size
-            _keep_in_doubt(table, parents, what)
+            table.keep_in_doubt(parents, what)
 
 
 def _drop_epics(table: Table) -> None:
@@ -116,10 +90,10 @@ def _drop_epics(table: Table) -> None:
             families.append((row, []))
         elif families:
             families[-1][1].append(row)
-    sums = [epic for epic, items in families if items and _is_sum(epic, items, table.found["size"])]
-    _leave_out(table, sums, "an epic or the like, with the size of the items under it")
+    sums = [epic for epic, items in families if items and is_sum(epic, items, [table.found["size"]])]
+    table.leave_out(sums, "an epic or the like, with the size of the items under it")
     others = [row for row in table.rows if row.number in epics]
-    _keep_in_doubt(table, others, "of a type that may hold other items, such as an epic")
+    table.keep_in_doubt(others, "of a type that may hold other items, such as an epic")
 
 
 def _days(cell: Cell) -> list[date]:
@@ -147,11 +121,11 @@ def _drop_finished(table: Table) -> None:
     over = {row.number for row in _rows_with(table, _STATUS_HEADER, _OVER)}
     for column in ticks:
         over |= {row.number for row in _ticked(table, column)}
-    _leave_out(table, [row for row in table.rows if row.number in over], "done or cancelled")
+    table.leave_out([row for row in table.rows if row.number in over], "done or cancelled")
     rest = [row for row in table.rows if row.number not in over]
     for column in ticks + _columns(table, _OTHER_STATUS_HEADER):
         marked = [row for row in rest if _OVER.fullmatch(key(row.cells[column])) or _days(row.cells[column])]
-        _keep_in_doubt(table, marked, f"perhaps done, going by {table.header[column]!r}")
+        table.keep_in_doubt(marked, f"perhaps done, going by {table.header[column]!r}")
 
 
 def drop_other_than_work(table: Table) -> None:
@@ -161,7 +135,7 @@ def drop_other_than_work(table: Table) -> None:
     _drop_finished(table)
     parts = _rows_with(table, _TYPE_HEADER, re.compile("subtask"))
     if len(parts) < len(table.rows):
-        _keep_in_doubt(table, parts, "of the type sub-task, whose size may be in its parent's")
+        table.keep_in_doubt(parts, "of the type sub-task, whose size may be in its parent's")
 
 
 def tidy_sizes(table: Table) -> None:

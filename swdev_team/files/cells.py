@@ -11,15 +11,16 @@ import numpy as np
 
 from swdev_lib.core.validation import Array, Mask
 
-from .tables import Table, quoted
+from .tables import Row, Table, quoted
 from .workbook_xml import UNCALCULATED
 from .workbooks import Cell
 
 DECIMAL_MARKS = (".", ",")
 _LONGEST_NUMBER = 60  # characters; anything longer is prose
 _SAMPLE_ROWS = 50  # enough to tell what a column holds
+_ROUNDING = 2e-3  # how far, relatively, a total may be from the sum of rounded cells
 _LARGEST_NUMBER = 1e300  # a workbook's whole numbers may be too large for a float
-_DURATION = re.compile(r"(?P<hours>\d{1,9}):(?P<minutes>[0-5]\d)(:(?P<seconds>[0-5]\d))?")
+CLOCK = re.compile(r"(?P<hours>\d{1,9}):(?P<minutes>[0-5]\d)(:(?P<seconds>[0-5]\d))?")
 HOURS_IN = {"seconds": 1 / 3600, "minutes": 1 / 60, "hours": 1.0, "days": 8.0, "weeks": 40.0}
 """Working time, as Jira counts it by default."""
 _SPELLINGS = {
@@ -77,8 +78,8 @@ def duration(text: str) -> float | None:
 
 @lru_cache(maxsize=4096)  # a long column repeats its values
 def _text_readings(text: str) -> dict[str, float]:
-    if duration := _DURATION.fullmatch(text):
-        hours, minutes, seconds = duration["hours"], duration["minutes"], duration["seconds"] or 0
+    if clock := CLOCK.fullmatch(text):
+        hours, minutes, seconds = clock["hours"], clock["minutes"], clock["seconds"] or 0
         return _under_either_mark(int(hours) + int(minutes) / 60 + int(seconds) / 3600)
     if len(text) > _LONGEST_NUMBER:
         return {}
@@ -149,7 +150,7 @@ def parse_numbers(
 ) -> dict[str, Array]:
     """The named columns as floats. One decimal mark holds for the file: `decimal`, or what its cells show.
 
-    The column `counts` holds whole numbers, which is evidence too.
+    None may be negative. The column `counts` holds whole numbers, which is evidence too.
     """
     if decimal is not None and decimal not in DECIMAL_MARKS:
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}.")
@@ -174,7 +175,10 @@ def parse_numbers(
             elif not doubt and not as_programs_write:
                 doubt = f"{where} could be {options['.']:g} or {options[',']:g}"
     point = _decimal_mark(needed_by, doubt)
-    return {name: np.array([options[point] for options in column]) for name, column in columns.items()}
+    values = {name: np.array([options[point] for options in column]) for name, column in columns.items()}
+    for name in names:
+        refuse(table, name, values[name] < 0, "is negative")
+    return values
 
 
 def refuse(table: Table, name: str, bad: Mask, cause: str) -> None:
@@ -183,6 +187,17 @@ def refuse(table: Table, name: str, bad: Mask, cause: str) -> None:
         row = table.rows[np.flatnonzero(bad)[0]]
         column = table.found[name]
         raise ValueError(f"{table.place(row.number, column)}: {row.cells[column]!r} {cause}.")
+
+
+def is_sum(total: Row, parts: Sequence[Row], columns: Sequence[int]) -> bool:
+    """Whether `total` is the sum of `parts` in those columns that it fills, under either decimal mark."""
+    filled = [column for column in columns if total.cells[column] != ""]
+    for point in DECIMAL_MARKS:
+        stated = [readings(total.cells[column]).get(point, math.nan) for column in filled]
+        sums = [sum(readings(row.cells[column]).get(point, 0) for row in parts) for column in filled]
+        if all(math.isclose(a, b, rel_tol=_ROUNDING) for a, b in zip(stated, sums, strict=True)):
+            return True
+    return False
 
 
 def is_dash(cell: Cell) -> bool:

@@ -22,7 +22,9 @@ _OPENING_SIZE = 3
 _OPENING_PACE = 5
 
 
-def declared(table: Table, present: list[str], cumulative: bool | str | Sequence[str] | None) -> list[str]:
+def declared_totals(
+    table: Table, present: list[str], cumulative: bool | str | Sequence[str] | None
+) -> list[str]:
     """Our names for the columns in `cumulative`, which may use ours or the file's."""
     if cumulative is True:
         return list(present)
@@ -63,7 +65,7 @@ def _looks_cumulative(name: str, values: Array, all_rise: bool) -> bool:
     return all_rise or (grows and rises == len(steps) == _FEWEST_RISES - 1)
 
 
-def question(table: Table, columns: Mapping[str, Array]) -> None:
+def question_totals(table: Table, columns: Mapping[str, Array]) -> None:
     """Warn of the columns that are read as per period, but look like running totals."""
     if not columns:
         return
@@ -87,9 +89,7 @@ def question_opening_balance(table: Table, modules: Array, effort: Array) -> Non
         return
     if modules[0] * effort[1:].sum() >= _OPENING_PACE * later.sum() * effort[0]:
         table.doubt(
-            f"Row {table.rows[0].number} looks like an opening balance: "
-            f"{modules[0]:g} modules for an effort of "
-            f"{effort[0]:g}. They count as built in that period, which overstates the pace. "
-            "If they were there "
-            "before the log began, take them out of the log, and give their number as `existing`."
+            f"Row {table.rows[0].number} looks like an opening balance: {modules[0]:g} modules for an effort "
+            f"of {effort[0]:g}. They count as built in that period, which overstates the pace. If they were "
+            "there before the log began, take them out of the log, and give their number as `existing`."
         )

@@ -20,11 +20,8 @@ _AGREEMENT = 1e-3  # relative; both columns are rounded
 
 def lists_failures(table: Table, declared: Collection[str]) -> bool:
     """Whether there is a row per failure. If not, the columns that suggested it are set aside."""
-    if (
-        "errors_found" in table.found
-        and "errors_found" not in declared
-        and table.found.keys() & FAILURE_TIMES
-    ):
+    has_times = any(name in table.found for name in FAILURE_TIMES)
+    if has_times and "errors_found" in table.found and "errors_found" not in declared:
         counts = [readings(cell).get(".") for cell in table.column("errors_found")]
         if counts == list(range(1, len(counts) + 1)):  # the failures' serial numbers
             del table.found["errors_found"]
@@ -40,8 +37,6 @@ def times_between_failures(table: Table, decimal: str | None, newest_first: bool
     if newest_first:
         table.rows.reverse()
     values = parse_numbers(table, list(table.found), decimal)
-    for name, column in values.items():
-        refuse(table, name, column < 0, "is negative")
     if "time_of_failure" not in values:
         return values["time_between"]
     times = values["time_of_failure"]
@@ -50,9 +45,8 @@ def times_between_failures(table: Table, decimal: str | None, newest_first: bool
         return times_between_failures(table, decimal, newest_first=True)
     between = np.diff(times, prepend=0)
     refuse(table, "time_of_failure", between < 0, "is earlier than the failure before it")
-    if "time_between" in values and not np.allclose(
-        values["time_between"], between, atol=_AGREEMENT * times[-1]
-    ):
+    stated = values.get("time_between", between)
+    if not np.allclose(stated, between, atol=_AGREEMENT * times[-1]):
         used = table.header_of("time_of_failure")
         table.doubt(
             f"{table.header_of('time_between')!r} does not add up to {used!r}, which was used. Check both."
@@ -87,9 +81,8 @@ def adopt_time(table: Table, period: int | None, declared: Collection[str]) -> b
         )
     if times:
         table.doubt(
-            f"{[table.header[column] for column in times]} may be the effort on debugging, "
-            "but was passed over. "
-            "If it is, declare it as debug_effort with `columns`."
+            f"{[table.header[column] for column in times]} may be the effort on debugging, but was passed "
+            "over. If it is, declare it as debug_effort with `columns`."
         )
     return "debug_effort" in table.found and key(table.header_of("debug_effort")) in _TIME_SO_FAR
 
@@ -114,17 +107,12 @@ def lengths(table: Table, times: Array, errors: Array) -> Array:
         return times
     table.notes.append(f"{header!r} is the time so far, and its steps are the debug_effort.")
     is_origin = times[0] == 0 and errors[0] == 0
-    if (
-        len(steps) > 2
-        and np.allclose(steps[1:], steps[1])
-        and not np.isclose(steps[0], steps[1])
-        and not is_origin
-    ):
+    is_regular = len(steps) > 2 and np.allclose(steps[1:], steps[1])
+    if is_regular and not np.isclose(steps[0], steps[1]) and not is_origin:
         steps[0] = steps[1]
         table.doubt(
-            f"{header!r} starts at {times[0]:g} and rises by {steps[1]:g}, "
-            "so the first period was taken to be as "
-            "long as the others. If it ran from 0, declare the column with `columns` and `cumulative`."
+            f"{header!r} starts at {times[0]:g} and rises by {steps[1]:g}, so the first period was taken to "
+            "be as long as the others. If it ran from 0, declare the column with `columns` and `cumulative`."
         )
     return steps
 

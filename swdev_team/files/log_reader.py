@@ -13,12 +13,12 @@ from swdev_lib.core.formats import rounded
 from swdev_lib.core.validation import Array
 
 from . import backlogs, cells, debugging_records, period_column, planned_rows, summary_rows, units
-from . import cumulative as running_totals
 from .columns import note_unused, question_choices, refuse_misspellings, require
+from .cumulative import declared_totals, per_period, question_opening_balance, question_totals
 from .dates import Stamp
 from .headers import Wanted
 from .small_tables import MAX_COLUMNS, read_table
-from .tables import Table, about_rows, key, quoted
+from .tables import Table, key, quoted
 from .wrong_layout import IsTrackerExport
 
 __all__ = ["BACKLOG", "LOG", "IsTrackerExport", "LogWarning", "read_backlog", "read_log"]
@@ -134,15 +134,6 @@ def _read(
     return frame
 
 
-def _question_hidden(table: Table) -> None:
-    """A hidden row may be filtered out, or merely folded away."""
-    if hidden := [row for row in table.rows if row.number in table.hidden]:
-        table.doubt(
-            f"{about_rows(hidden, 'is', 'are')} hidden in the sheet, but counted. "
-            "Delete any that should not be."
-        )
-
-
 def _fill_absent(table: Table, values: dict[str, Array]) -> None:
     """Add the columns that the log lacks. If it lacks only one, that is more likely a slip."""
     absent = [name for name in LOG if name not in values]
@@ -162,7 +153,6 @@ def _open_modules(table: Table, decimal: str | None) -> dict[str, Array]:
     try:
         summary_rows.fill_zeros(table, ["modules_open"])
         values = cells.parse_numbers(table, ["modules_open"], decimal)
-        cells.refuse(table, "modules_open", values["modules_open"] < 0, "is negative")
     except ValueError as error:
         table.doubts.append(f"{error} The column was left out.")
         del table.found["modules_open"]
@@ -185,7 +175,7 @@ def _keep_facts(table: Table, period: int | None, newest_first: bool | None, all
         planned_rows.drop_future(table, days)
     else:
         planned_rows.question_copies(table, numbers)
-    _question_hidden(table)
+    table.question_hidden()
 
 
 def _failure_log(table: Table, decimal: str | None, newest_first: bool | None) -> pd.DataFrame:
@@ -237,7 +227,7 @@ def _log(
         require(table, "debug_effort")
     question_choices(table, declared)
     present = [name for name in LOG if name in table.found]
-    totals = running_totals.declared(table, present, cumulative)
+    totals = declared_totals(table, present, cumulative)
     if key(table.header_of("errors_found")) == "cfc" and "errors_found" not in declared:
         totals.append("errors_found")
     clock = ["debug_effort"] if time_so_far else []
@@ -247,15 +237,13 @@ def _log(
     note_unused(table, [period])
     summary_rows.fill_zeros(table, [name for name in present if name not in clock])
     values = cells.parse_numbers(table, present, decimal, counts="errors_found")
-    for name in present:
-        cells.refuse(table, name, values[name] < 0, "is negative")
     unit = units.common_unit(table, values, converted)
 
     if cumulative is not False:
-        running_totals.question(table, {name: values[name] for name in present if name not in totals + clock})
+        question_totals(table, {name: values[name] for name in present if name not in totals + clock})
     for name in present:
         if name in totals and name not in clock:
-            values[name] = running_totals.per_period(table, name, values[name])
+            values[name] = per_period(table, name, values[name])
     if time_so_far:
         values["debug_effort"] = debugging_records.lengths(
             table, values["debug_effort"], values["errors_found"]
@@ -265,7 +253,7 @@ def _log(
         period_column.question_gaps(table, period)
     _fill_absent(table, values)
     if "build_effort" in present:
-        running_totals.question_opening_balance(table, values["modules_built"], values["build_effort"])
+        question_opening_balance(table, values["modules_built"], values["build_effort"])
 
     log = {name: values[name] for name in LOG} | _open_modules(table, decimal)
     stamps = period_column.settled(table, period)
@@ -288,17 +276,14 @@ def _backlog(table: Table, wanted: Wanted, decimal: str | None, all_rows: bool) 
     summary_rows.keep_data(table, summed, table.found.get("name"), items=True)
     if not all_rows:
         backlogs.drop_other_than_work(table)
-        _question_hidden(table)
+        table.question_hidden()
     backlogs.drop_without_size(table)
     _require_rows(table)
     backlogs.fill_risks(table)
 
     values = cells.parse_numbers(table, numeric, decimal)
-    for name, column in values.items():
-        if name == "risk":
-            cells.refuse(table, name, column < 0, "is negative")
-        else:
-            cells.refuse(table, name, column <= 0, "is not positive")
+    if "build_time" in values:
+        cells.refuse(table, "build_time", values["build_time"] == 0, "is not positive")
     units.common_unit(table, values, converted)
     items: dict[str, object] = dict(values)
     if "name" in table.found:

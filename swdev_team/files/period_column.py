@@ -142,34 +142,34 @@ def _why_no_order(table: Table, column: int) -> str:
             )
     if restart := _restart(table, column):
         return (
-            f"{table.name}: {restart}, so it neither rises nor falls throughout. "
-            "If these are several releases "
-            f"or projects, give each a file of its own. Or do they follow one another? {FIX}"
+            f"{table.name}: {restart}, so it neither rises nor falls throughout. If these are several "
+            f"releases or projects, give each a file of its own. Or do they follow one another? {FIX}"
         )
     return f"{table.name}: column {table.header[column]!r} neither rises nor falls throughout. {FIX}"
 
 
+def _counts(cells: list[Cell]) -> list[int]:
+    """The cells as whole numbers, if they all are."""
+    if all(re.fullmatch(r"\d{1,9}", str(cell)) for cell in cells):
+        return [int(str(cell)) for cell in cells]
+    return []
+
+
 def _question_countdown(table: Table) -> None:
     """Warn if there is no column of periods, but the first one counts down."""
-    counts = [str(row.cells[0]) for row in table.rows]
-    if (
-        0 in table.spare_columns()
-        and len(counts) > 2
-        and all(re.fullmatch(r"\d{1,9}", count) for count in counts)
-    ):
-        steps = np.diff([int(count) for count in counts])
-        if all(steps == -1):
-            table.doubt(
-                f"column {table.header[0]!r} counts down, but the first row is taken as the oldest. {FIX}"
-            )
+    counts = _counts([row.cells[0] for row in table.rows])
+    if 0 in table.spare_columns() and len(counts) > 2 and all(np.diff(counts) == -1):
+        table.doubt(
+            f"column {table.header[0]!r} counts down, but the first row is taken as the oldest. {FIX}"
+        )
 
 
 def _question_repeats(table: Table, column: int) -> None:
     header = table.header[column]
     cells = [row.cells[column] for row in table.rows]
-    counts = [int(cell) for cell in map(str, cells) if re.fullmatch(r"\d{1,9}", cell)]
+    counts = _counts(cells)
     is_calendar = max(counts, default=0) >= _WEEKS_IN_YEAR or has_word(header, "month")
-    if len(counts) == len(cells) and not is_calendar and (restart := _restart(table, column)):
+    if counts and not is_calendar and (restart := _restart(table, column)):
         table.doubt(f"{restart}, and was read as going on. Give each release or project a file of its own.")
     elif repeats := len(cells) - len(set(cells)):
         table.doubt(f"{repeats} rows repeat a value of {header!r}. Each is a period of its own.")
@@ -268,9 +268,7 @@ def question_gaps(table: Table, column: int) -> None:
     readings = [stamps] if stamps else _readings([row.cells[column] for row in table.rows])
     if missing := min((_skips(stamps) for stamps in readings), default=0):
         table.doubt(
-            f"column {table.header[column]!r} skips about {missing} periods. With no column of effort, "
-            "each row "
-            "counts as one period of testing, and the missing ones as none. "
-            "If testing went on and found nothing, "
-            "far fewer errors remain: add those rows with 0, or a column debug_effort."
+            f"column {table.header[column]!r} skips about {missing} periods. With no column of effort, each "
+            "row counts as one period of testing, and the missing ones as none. If testing went on and found "
+            "nothing, far fewer errors remain: add those rows with 0, or a column debug_effort."
         )

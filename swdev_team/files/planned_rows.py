@@ -6,7 +6,7 @@ from datetime import date
 
 from .cells import readings
 from .dates import is_period
-from .tables import Row, Table, about_rows, key, quoted
+from .tables import Row, Table, key, quoted
 
 _PLAN = r"plan|planned|forecasts?|projected|projections?|budget|target|future|upcoming|geplant|prognose|prévu"
 _HEADING = re.compile(rf"(\w+\W+){{0,2}}({_PLAN})(\W+\w+){{0,4}}\W*", re.IGNORECASE)  # "Plan for next year"
@@ -20,7 +20,6 @@ _REMAINDER = re.compile(  # "Remaining:" or "Work left to do", but not "Week 9 (
 )
 _LONGEST_PERIOD = 31  # days; a date no further ahead may be the end of the period under way
 _FEWEST_COPIES = 3  # identical last rows; two happen by chance
-_KEEP = "To read them all the same, give `all_rows`."
 
 
 def today() -> date:
@@ -97,32 +96,21 @@ def drop_marked(table: Table, under: Mapping[int, str], period: int | None) -> N
     """Leave out the rows that are surely plans, and warn of those that may be. `under` is `headings`."""
     marks = {row.number: _mark(row, under[row.number], period) for row in table.rows}
     if planned := _surely_planned(table, marks, under, period):
-        table.remove(planned)
-        table.doubt(
-            f"{about_rows(planned, 'is', 'are')} marked as still to come, by "
-            f"{quoted(marks[planned[0].number])}, and left out. {_KEEP}"
-        )
+        table.leave_out(planned, f"marked as still to come, by {quoted(marks[planned[0].number])}")
     if doubtful := [row for row in table.rows if marks[row.number]]:
-        table.doubt(
-            f"{about_rows(doubtful, 'is', 'are')} marked {quoted(marks[doubtful[0].number])}, but read as "
-            "what happened. Delete any row that is only a plan, or confirm them all with `all_rows`."
-        )
+        table.keep_in_doubt(doubtful, f"marked {quoted(marks[doubtful[0].number])}, as a plan might be")
 
 
 def drop_future(table: Table, days: Sequence[date]) -> None:
     """Leave out the rows dated today or later, unless that is all of them, or just the period under way."""
     now = today()
     late = [row for row, day in zip(table.rows, days, strict=True) if day >= now]
-    if not late:
-        return
     is_under_way = len(late) == 1 and (max(days) - now).days <= _LONGEST_PERIOD
-    has_errors = any(readings(late[0].cells[table.found["errors_found"]]).values())
-    said = f"{about_rows(late, 'is', 'are')} dated {now} or later"
-    if not is_under_way and len(late) < len(table.rows):
-        table.remove(late)
-        table.doubt(f"{said}, so taken as planned, and left out. {_KEEP}")
-    elif max(days) > now or not has_errors:
-        table.doubt(f"{said}, but read as what happened. Check the dates, and delete any row that is a plan.")
+    what = f"dated {now} or later, as a plan would be"
+    if not is_under_way:
+        table.leave_out(late, what)
+    elif max(days) > now or not any(readings(late[0].cells[table.found["errors_found"]]).values()):
+        table.keep_in_doubt(late, what)
 
 
 def question_copies(table: Table, columns: Sequence[int]) -> None:
@@ -133,7 +121,4 @@ def question_copies(table: Table, columns: Sequence[int]) -> None:
         copies += 1
     nonzero = [cell for cell in numbers[-1] if any(readings(cell).values())]
     if _FEWEST_COPIES <= copies < len(numbers) and len(nonzero) >= 2 and len(columns) > 2:
-        table.doubt(
-            f"The last {about_rows(table.rows[-copies:], 'has', 'have')} the same numbers, "
-            "and were read as what happened. If they are a plan, delete them."
-        )
+        table.keep_in_doubt(table.rows[-copies:], "alike in every number, as a plan would be")

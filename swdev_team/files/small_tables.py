@@ -1,6 +1,5 @@
 """The whole table of a log or a backlog, which is small enough to hold."""
 
-from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
@@ -18,13 +17,11 @@ MAX_COLUMNS = 1000
 MAX_UNPACKED_BYTES = 60_000_000
 
 
-def _excess(path: Path) -> str:
-    """How the file exceeds the limits, if it does."""
+def _refuse_large(path: Path) -> None:
     if path.stat().st_size > MAX_BYTES:
-        return f"is larger than the limit of {MAX_BYTES // 10**6} MB"
+        raise ValueError(f"{path.name} is larger than the limit of {MAX_BYTES // 10**6} MB.")
     if workbooks.is_workbook(path) and workbook_xml.unpacked_bytes(path) > MAX_UNPACKED_BYTES:
-        return f"unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB"
-    return ""
+        raise ValueError(f"{path.name} unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB.")
 
 
 def _place_columns(source: Source) -> None:
@@ -67,18 +64,11 @@ def _fill(source: Source) -> None:
 
 def read_table(path: Path, wanted: Wanted, encoding: str | None, sheet: str | None) -> Table:
     """The table whose header best matches what is wanted."""
-    is_log = "errors_found" in wanted.aliases
-    if excess := _excess(path):
-        sources = []
-        with suppress(ValueError), table_search.open_sources(path, wanted, encoding, sheet) as opened:
-            sources = opened
-        if is_log and sources:  # it is most likely a tracker's export, which is the cause to name
-            wrong_layout.refuse_issues(path.name, sources, wanted)
-        raise ValueError(f"{path.name} {excess}.")
     with table_search.open_sources(path, wanted, encoding, sheet) as sources:
-        if is_log:
+        if "errors_found" in wanted.aliases:  # a log that is too large is most likely an export, so ask first
             wrong_layout.refuse_issues(path.name, sources, wanted)
             wrong_layout.refuse_transposed(path.name, sources, wanted)
+        _refuse_large(path)
         source = table_search.choose(sources, wanted)
         if not source.matches:
             columns = ", ".join(islice(wanted.aliases, 4))

@@ -1,11 +1,10 @@
 """Telling a table's data from its totals, units and footers."""
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from .cells import DECIMAL_MARKS, is_dash, readings
+from .cells import is_dash, is_sum, readings
 from .dates import SERIES, is_period
 from .tables import MOST_LISTED, Row, Table, about_rows
 from .workbook_xml import UNCALCULATED
@@ -23,7 +22,6 @@ _SCOPE = (  # what may stand beside that word in the name of a total, but hardly
 )
 _NAMES_A_TOTAL = re.compile(rf"\W*(({_SCOPE})\W+)*{_WORD}(\W+({_SCOPE}))*\W*", re.IGNORECASE)
 _AVERAGE = re.compile("average|mean", re.IGNORECASE)
-_ROUNDING = 2e-3  # how far, relatively, a total may be from the sum of rounded cells
 _LONGEST_SECTION = 1000  # rows that a subtotal is compared with, which keeps long files quick
 _CLOSING_ROWS = 4  # a grand total is among this many last rows
 _FEWEST_FOR_NO_ACCIDENT = 3  # a row may well equal the sum of two others by chance
@@ -33,21 +31,8 @@ def _has_digit(cell: Cell) -> bool:
     return re.search(r"\d", str(cell)) is not None
 
 
-def _column_adds_up(rows: Sequence[Row], total: Row, column: int, point: str) -> bool:
-    expected = readings(total.cells[column]).get(point, math.nan)
-    found = sum(readings(row.cells[column]).get(point, 0) for row in rows)
-    return math.isclose(found, expected, rel_tol=_ROUNDING)
-
-
 def _adds_up(rows: Sequence[Row], total: Row, columns: Sequence[int]) -> bool:
-    """Whether `total` is the sum of `rows` in every column that it fills, under either decimal mark."""
-    if len(rows) < 2:
-        return False
-    filled = [column for column in columns if total.cells[column] != ""]
-    for point in DECIMAL_MARKS:
-        if all(_column_adds_up(rows, total, column, point) for column in filled):
-            return True
-    return False
+    return len(rows) > 1 and is_sum(total, rows, columns)
 
 
 def _meant_as_number(cell: Cell) -> bool:

@@ -82,6 +82,28 @@ class Table:
         numbers = {row.number for row in rows}
         self.rows = [row for row in self.rows if row.number not in numbers]
 
+    def keep_in_doubt(self, rows: Sequence[Row], what: str) -> None:
+        """Warn of rows that may not belong. A guess that is not certain never costs a row."""
+        if rows:
+            self.doubt(
+                f"{about_rows(rows, 'is', 'are')} {what}, but counted. "
+                "Delete any that should not be, or confirm them all with `all_rows`."
+            )
+
+    def leave_out(self, rows: Sequence[Row], what: str) -> None:
+        """Leave out rows that surely do not belong, with a warning. That is never all of them."""
+        if len(rows) == len(self.rows):
+            self.keep_in_doubt(rows, what)
+        elif rows:
+            self.remove(rows)
+            self.doubt(
+                f"{about_rows(rows, 'is', 'are')} {what}, and left out. To count them, give `all_rows`."
+            )
+
+    def question_hidden(self) -> None:
+        """Warn of hidden rows, which may be filtered out or merely folded away."""
+        self.keep_in_doubt([row for row in self.rows if row.number in self.hidden], "hidden in the sheet")
+
 
 def key(header: object) -> str:
     """A header without its case, spacing and punctuation."""

@@ -7,14 +7,13 @@ import numpy as np
 
 from swdev_lib.core.validation import Array
 
-from .cells import HOURS_IN, duration, time_unit
+from .cells import CLOCK, HOURS_IN, duration, time_unit
 from .headers import words
 from .tables import Table, quoted
 from .workbooks import Cell
 
 _WORKING_TIME = "where a day is 8 hours and a week 5 days. If yours differ, write hours."
 _LONG_UNITS = ("days", "weeks")  # whose length in hours is a custom
-_CLOCK = re.compile(r"\d+:\d\d(:\d\d)?")
 _LETTERS = re.compile(r"[^\W\d]+")
 _WITH_SUFFIX = re.compile(r"(?P<number>[\d.,' ]{1,30}?)\s*(?P<unit>[^\W\d]+)\.?")  # 1,200.5 h
 _RATE = re.compile(r"(\bper\b|/|\bthis\b)\s*\w+", re.IGNORECASE)  # in "hours per week", the unit is hours
@@ -45,7 +44,7 @@ def _stated_unit(table: Table, name: str) -> str:
 
 def _in_hours(cell: Cell) -> Cell | None:
     """The cell as a plain number of hours, if it states its own unit."""
-    if isinstance(cell, time | timedelta) or _CLOCK.fullmatch(str(cell)):
+    if isinstance(cell, time | timedelta) or CLOCK.fullmatch(str(cell)):
         return cell
     if not isinstance(cell, str):
         return None

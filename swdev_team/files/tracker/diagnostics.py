@@ -1,4 +1,4 @@
-"""What the reader of an export should be told: notes on how it was taken, and warnings."""
+"""What the reader of an export should be told: how its types were taken, and what may be wrong."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -57,8 +57,7 @@ def _endings(table: pd.DataFrame) -> Iterator[str]:
     if (resolutions := closed["unclear_resolution"]).any():
         yield (
             "These resolutions are not known, and are taken as done: "
-            f"{tally(resolutions[resolutions != ''])}. "
-            "`statuses` changes that."
+            f"{tally(resolutions[resolutions != ''])}. `statuses` changes that."
         )
     backwards = (closed["closed"] < closed["created"]).sum()
     if backwards > MOST_BACKWARDS * len(closed):
@@ -93,8 +92,7 @@ def _stale(issues: Issues, today: int) -> Iterator[str]:
     if stale >= max(BULK, BULK_SHARE * modules["closed"].notna().sum()):
         yield (
             f"{stale:,} open modules were last worked on over {LONG_AFTER} days ago. "
-            "If they are done but not "
-            "closed, the work left is overstated."
+            "If they are done but not closed, the work left is overstated."
         )
 
 
@@ -115,8 +113,7 @@ def _effort(issues: Issues, effort: pd.DataFrame, log: pd.DataFrame) -> Iterator
     if (finished["spent"] > 0).sum() < LEAST_LOGGED * len(finished):
         yield (
             f"Only {(finished['spent'] > 0).sum():,} of the {len(finished):,} finished modules have "
-            "time logged, "
-            "so the effort is probably understated."
+            "time logged, so the effort is probably understated."
         )
     worked = (log["build_effort"] + log["debug_effort"]).to_numpy().nonzero()[0]
     if len(log) - 1 - worked[-1] > LONG_SILENCE:

@@ -103,8 +103,7 @@ def _what_was_read(source: Export, found: Issues, log: pd.DataFrame, today: date
         taken.append(f"{parts:,} sub-tasks as part of their parents")
     return [
         f"{source.table.origin}: {len(found.table):,} issues, "
-        f"in {len(log):,} weeks from {log.attrs['dates'][0]} "
-        f"to {today}.",
+        f"in {len(log):,} weeks from {log.attrs['dates'][0]} to {today}.",
         f"In all: {totals['modules_built']:,.0f} modules built, "
         f"{totals['errors_found']:,.0f} errors found, {hours}.",
         f"Types: {'; '.join(taken)}.",

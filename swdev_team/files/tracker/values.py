@@ -132,5 +132,4 @@ def hours(export: Export, name: str, given_unit: str | None, decimal: str | None
     if amounts:
         table.notes.append(f"Plain numbers in {header!r} are {unit}.")
     values = cells.parse_numbers(table, [name], decimal)[name]
-    cells.refuse(table, name, values < 0, "is negative")
     return units.to_hours(table, name, values, unit, converted)

@@ -192,7 +192,8 @@ def test_mistyped_options_are_refused(options, message, save):
 
 
 def test_size_limits(save, tmp_path):
-    with zipfile.ZipFile(tmp_path / "large.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
+    openpyxl.Workbook().save(tmp_path / "large.xlsx")
+    with zipfile.ZipFile(tmp_path / "large.xlsx", "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet", bytes(61_000_000))
     for path in (
         save(b" " * 10_000_001, "a.csv"),

@@ -68,10 +68,18 @@ def test_a_log_that_rests_on_guesses_is_refused_for_its_bad_cell(file):
 @pytest.mark.parametrize(
     ("content", "errors", "words"),
     [
-        ("released_iterations", [4, 9, 7, 12, 8], "Row 3 is marked 'Plan', but read"),
-        ("released_phase_planning", [4, 9, 7, 12, 8], "Row 3 is marked 'Plan', but read"),
-        ("week,errors,Outage|1,9,|2,7,|3,4,planned", [9, 7, 4], "Row 4 is marked 'planned', but read"),
-        ("week,errors,Status|1,9,|2,7,estimated|3,4,", [9, 7, 4], "Row 3 is marked 'estimated', but read"),
+        ("released_iterations", [4, 9, 7, 12, 8], "Row 3 is marked 'Plan', as a plan might be"),
+        ("released_phase_planning", [4, 9, 7, 12, 8], "Row 3 is marked 'Plan', as a plan might be"),
+        (
+            "week,errors,Outage|1,9,|2,7,|3,4,planned",
+            [9, 7, 4],
+            "Row 4 is marked 'planned', as a plan might be",
+        ),
+        (
+            "week,errors,Status|1,9,|2,7,estimated|3,4,",
+            [9, 7, 4],
+            "Row 3 is marked 'estimated', as a plan might be",
+        ),
         ("week,errors,Status|1,9,|2,7,|3,4,planned", [9, 7], "Row 4 is marked as still to come"),
         ("week,errors,Kind|1,8,plan|1,9,actual|2,8,plan|2,7,actual", [9, 7], "2 rows (2, 4) are marked as"),
         ("week,errors|1,9|Target platform changed|2,7|3,4", [9, 7, 4], "2 rows (4 to 5) are marked 'Target"),
