@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Collection
 
 from .cells import mostly_numbers
-from .headers import has_word, is_about, means_otherwise
+from .headers import Wanted, has_word, is_about, means_otherwise
 from .tables import MOST_LISTED, Table, key, quoted
 
 # How alike, from 0 to 1, a header must be to count as misspelled. One wrong letter is a quarter of "risk".
@@ -34,14 +34,15 @@ def require(table: Table, name: str) -> None:
         )
 
 
-def _rivals(table: Table, name: str) -> list[str]:
+def _rivals(table: Table, name: str, wanted: Wanted) -> list[str]:
     """The unused headers that could have been meant instead of the one that serves."""
     header = table.header_of(name)
     unmistakable = key(header) == key(name) or has_word(header, "found")
     rivals = []
     for column in table.spare_columns():
         other = table.header[column]
-        if not is_about(name, other) or not mostly_numbers(table, column):
+        is_related = is_about(name, other) or (name in table.reworded and name in wanted.match([other]))
+        if not is_related or not mostly_numbers(table, column):
             continue
         is_derived = has_word(other, "cum|cumulative|running|%|average|avg")
         if not is_derived and not (unmistakable and means_otherwise(name, other)):
@@ -49,13 +50,13 @@ def _rivals(table: Table, name: str) -> list[str]:
     return rivals
 
 
-def question_choices(table: Table, declared: Collection[str]) -> None:
+def question_choices(table: Table, wanted: Wanted) -> None:
     """Warn wherever a column was chosen from several, or its header suggests something else."""
     for name in table.found:
-        if name in declared:
+        if name in wanted.declared:
             continue
         header = table.header_of(name)
-        if rivals := _rivals(table, name):
+        if rivals := _rivals(table, name, wanted):
             others = ", ".join(map(quoted, rivals[:MOST_LISTED]))
             table.doubt(f"{header!r} was read as {name}, and not {others}. Choose with `columns`.")
         elif means_otherwise(name, header):

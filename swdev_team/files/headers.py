@@ -141,7 +141,7 @@ class Wanted:
         usual = self._preferences[name]
         declared = name in self.declared
         reworded = self.guess and not declared and _in_other_words(name, header)
-        if reworded and has_word(header, "actuals?"):
+        if reworded and name != "size" and has_word(header, "actuals?"):  # work to do has no actual size
             return Rank(Fit.ACTUAL)
         if whole in usual:
             return Rank(Fit.USUAL, usual[whole])

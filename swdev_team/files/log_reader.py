@@ -225,7 +225,7 @@ def _log(
         time_so_far = debugging_records.adopt_time(table, period, declared)
     if "modules_built" in table.found or "build_effort" in table.found:
         require(table, "debug_effort")
-    question_choices(table, declared)
+    question_choices(table, wanted)
     present = [name for name in LOG if name in table.found]
     totals = declared_totals(table, present, cumulative)
     if key(table.header_of("errors_found")) == "cfc" and "errors_found" not in declared:
@@ -267,7 +267,7 @@ def _backlog(table: Table, wanted: Wanted, decimal: str | None, all_rows: bool) 
     """The table as a backlog."""
     refuse_misspellings(table, BACKLOG)
     require(table, "size")
-    question_choices(table, wanted.declared)
+    question_choices(table, wanted)
     note_unused(table)
     numeric = [name for name in BACKLOG if name in table.found and name != "name"]
     converted = units.read_durations(table, [name for name in numeric if name == "build_time"])

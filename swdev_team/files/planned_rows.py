@@ -11,7 +11,8 @@ from .tables import Row, Table, key, quoted
 _PLAN = r"plan|planned|forecasts?|projected|projections?|budget|target|future|upcoming|geplant|prognose|prévu"
 _HEADING = re.compile(rf"(\w+\W+){{0,2}}({_PLAN})(\W+\w+){{0,4}}\W*", re.IGNORECASE)  # "Plan for next year"
 _PLAIN_HEADING = re.compile(rf"({_PLAN})(\W+(for\b.*|weeks|sprints|periods|work|effort))?\W*", re.IGNORECASE)
-_STATUS = re.compile(rf"{_PLAN}|estimated?|expected|not started|to ?do", re.IGNORECASE)
+_STATUS = re.compile(rf"{_PLAN}|expected|not started|to ?do", re.IGNORECASE)
+_MARK = re.compile(rf"{_STATUS.pattern}|estimated?", re.IGNORECASE)  # what happened may be estimated too
 _IN_LABEL = re.compile(rf"\b({_PLAN})\b", re.IGNORECASE)  # "Week 9 (planned)"
 _REMAINDER = re.compile(  # "Remaining:" or "Work left to do", but not "Week 9 (Ann left)"
     r"((work|effort|still|total)\W+)?(remaining|remainder|left|to (go|do)|outstanding)"
@@ -61,7 +62,7 @@ def _mark(row: Row, heading: str, period: int | None) -> str:
     label = str(row.cells[period or 0])
     if _REMAINDER.fullmatch(label) or (period is not None and _IN_LABEL.search(label)):
         return label
-    return next((cell for cell in row.cells if isinstance(cell, str) and _STATUS.fullmatch(cell)), "")
+    return next((cell for cell in row.cells if isinstance(cell, str) and _MARK.fullmatch(cell)), "")
 
 
 def _says_actual(row: Row, heading: str) -> bool:

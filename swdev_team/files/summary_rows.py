@@ -124,7 +124,7 @@ class _Sieve:
             return True
         if self.label is None and not adds_up:
             return False  # the word is in some remark
-        if self.label is None or not (adds_up or _SUMMARY.match(name)):
+        if self.label is None or not (adds_up or _AVERAGE.match(name)):
             self.doubts.append(
                 f"Row {row.number}, {name!r}, was taken for a total, and left out. If it is a period, "
                 "reword it."

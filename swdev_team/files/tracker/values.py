@@ -118,7 +118,9 @@ def hours(export: Export, name: str, given_unit: str | None, decimal: str | None
             row.cells[column] = 0
     converted = units.read_durations(table, [name])[name]
     plain = [cells.readings(row.cells[column]) for row in table.rows if row.number not in converted]
-    amounts = [min(readings.values()) for readings in plain if any(readings.values())]
+    amounts = [
+        readings.get(decimal or ".", max(readings.values())) for readings in plain if any(readings.values())
+    ]
     unit = _unit(export, name, given_unit, amounts) if amounts else "hours"
     if unit not in cells.HOURS_IN:
         if name == "spent":

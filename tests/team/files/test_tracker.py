@@ -299,6 +299,7 @@ def estimated(header, *amounts):
         (estimated("Original Estimate", 36, 7200, 14400), {}, [0.01, 2, 4]),
         (estimated("Original Estimate", 3, 8, 100), {}, []),
         (estimated("Original Estimate", 3, 8, 100), {"unit": "hours"}, [3, 8, 100]),
+        (estimated("Original Estimate", '"7,200"', 900), {"decimal": "."}, [2, 0.25]),
         (estimated("Estimate (pt)", 100, 200), {"unit": "hours"}, []),
         (estimated("Estimate (days)", 2, "4h", "1:30", "n/a", "1.125"), {}, [16, 4, 1.5, 9]),
     ],
