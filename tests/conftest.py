@@ -27,7 +27,7 @@ def no_kernels(monkeypatch):
     """Notebooks run in this process too. Their only outputs are figures, notes and sentences."""
     outputs = []
 
-    def display(data, metadata=None, raw=True):
+    def display(data, metadata=None):
         outputs.append(nbformat.v4.new_output("display_data", data, metadata=metadata or {}))
 
     def run_one(path, parameters):
@@ -41,8 +41,8 @@ def no_kernels(monkeypatch):
                 cell.outputs = list(outputs)
         return notebook
 
-    def run(jobs, workers=None):
+    def run(jobs, workers=None, style=None):
         return {path: run_one(path, parameters) for path, parameters in jobs.items()}
 
-    monkeypatch.setattr("swdev_lib.plots.figures.display", display)
+    monkeypatch.setattr("swdev_lib.plots.outputs.display", display)
     monkeypatch.setattr(execute, "run", run)

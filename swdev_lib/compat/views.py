@@ -1,6 +1,7 @@
 """Charts that were in `swdev_lib.plots.views`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -131,4 +132,11 @@ def sobol_bars(model: Model, N: float, T: float, output: str, seed: int = 0) -> 
     chart = Chart(f"variance share, {what}", xlim=(-0.02, 1.05), categories=categories)
     chart.bars(rows, indices["first_order"], label="_first order")
     chart.points(indices["total"], rows, "_total", style="O")
+    return chart
+
+
+def log_if_needed(chart: Chart) -> Chart:
+    """Make the vertical axis logarithmic if a tenth of the values would be lost at the foot of the panel."""
+    if replace(chart, yscale="auto").scale("y") == "log":
+        chart.yscale = "log"
     return chart

@@ -11,8 +11,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from ..plots import labels, render
+from ..plots import frames, labels, layout, render
 from ..plots.chart import Chart
+from ..plots.style import style
 
 DPI = 96
 # Shares of a panel kept spare. A new frame has plenty, so that it outlasts many moves of a slider.
@@ -20,10 +21,10 @@ NEW_PAD = 0.2
 NEW_XPAD = 0.12
 LEAST_PAD = 0.02
 STAMP_MARGIN = 12  # points, besides the text's own width
-STAMP_HEIGHT = 0.3  # inches: a line of text with its subscripts
+STAMP_HEIGHT = 2.4  # in font sizes: a line of text with its subscripts
 
 
-def _ends(scale: render.Scale) -> tuple[float, float]:
+def _ends(scale: frames.Scale) -> tuple[float, float]:
     """The lower and the upper limit, measured as the axis measures them."""
     low, high = sorted(scale.limits)
     if scale.kind == "log":
@@ -31,7 +32,7 @@ def _ends(scale: render.Scale) -> tuple[float, float]:
     return low, high
 
 
-def _scale_fits(old: render.Scale, needed: render.Scale) -> bool:
+def _scale_fits(old: frames.Scale, needed: frames.Scale) -> bool:
     """Whether the needed axis lies within the old one, and fills at least half of it."""
     if old.label != needed.label or old.kind != needed.kind:
         return False
@@ -40,9 +41,9 @@ def _scale_fits(old: render.Scale, needed: render.Scale) -> bool:
     return old_low <= low and high <= old_high and high - low >= (old_high - old_low) / 2
 
 
-def _still_fits(old: render.Frame, chart: Chart) -> bool:
+def _still_fits(old: frames.Frame, chart: Chart) -> bool:
     """Whether the old frame will do for the chart."""
-    needed = render.frame(chart, pad=LEAST_PAD)
+    needed = frames.frame(chart, pad=LEAST_PAD)
     if old.title != needed.title or old.categories != needed.categories:
         return False
     return _scale_fits(old.x, needed.x) and _scale_fits(old.y, needed.y)
@@ -51,8 +52,9 @@ def _still_fits(old: render.Frame, chart: Chart) -> bool:
 @lru_cache(maxsize=256)
 def _stamp(label: labels.Label) -> Image.Image:
     """A label as a small transparent picture, since setting text is the slowest part of a redraw."""
-    width = (labels.text_width(label.text) + STAMP_MARGIN) / labels.POINTS_PER_INCH
-    figure = Figure(figsize=(width, STAMP_HEIGHT), dpi=DPI, facecolor="none")
+    width = (labels.text_width(label.text, label.font) + STAMP_MARGIN) / labels.POINTS_PER_INCH
+    height = STAMP_HEIGHT * label.font.get_size_in_points() / labels.POINTS_PER_INCH
+    figure = Figure(figsize=(width, height), dpi=DPI, facecolor="none")
     figure.add_artist(label.artist(figure.transFigure))
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
@@ -82,12 +84,12 @@ class LiveFigure:
     def __init__(self) -> None:
         self.canvas = FigureCanvasAgg(Figure(dpi=DPI))
         self.axes: list[Axes] = []
-        self.frames: list[render.Frame | None] = []
+        self.frames: list[frames.Frame | None] = []
         self.background: object | None = None  # matplotlib's bitmap of the empty panels
 
     def png(self, charts: Sequence[Chart]) -> bytes:
         """The picture."""
-        with render.style():
+        with style():
             self._update_frames(charts)
             self._show_empty_panels()
             for ax, chart in zip(self.axes, charts, strict=True):
@@ -101,14 +103,14 @@ class LiveFigure:
         """Give each chart a panel that it fits. Any change puts the kept background out of date."""
         if len(charts) != len(self.axes):
             self.canvas.figure.clear()
-            self.axes = render.lay_out(self.canvas.figure, charts)
+            self.axes = layout.lay_out(self.canvas.figure, charts)
             self.frames = [None] * len(charts)
         for index, chart in enumerate(charts):
             old = self.frames[index]
             if old is None or not _still_fits(old, chart):
-                new = render.frame(chart, pad=NEW_PAD, xpad=NEW_XPAD)
+                new = frames.frame(chart, pad=NEW_PAD, xpad=NEW_XPAD)
                 self.frames[index] = new
-                render.apply(self.axes[index], new)
+                frames.apply(self.axes[index], new)
                 self.background = None
 
     def _show_empty_panels(self) -> None:

@@ -1,6 +1,7 @@
-"""Charts: described as data, then drawn in one style for notebooks, files and explorers alike."""
+"""Charts: described as data, then drawn for notebooks, files and explorers alike."""
 
 from .chart import Chart
-from .figures import Figures, NothingToShow, listing, note, say
+from .figures import Figures, NothingToShow
+from .outputs import listing, note, say
 
 __all__ = ["Chart", "Figures", "NothingToShow", "listing", "note", "say"]

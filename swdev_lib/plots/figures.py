@@ -1,132 +1,147 @@
-"""What a notebook shows: figures with captions, and sentences with computed numbers."""
+"""A notebook's figures: shown with their captions, written with their data, or skipped with the reason."""
 
-import base64
 import csv
-import io
 import logging
 import re
-from collections.abc import Iterable, Iterator, Sequence
+import warnings
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from html import escape
 from pathlib import Path
 
-from IPython.display import display
-from matplotlib.axes import Axes
+import numpy as np
 from matplotlib.figure import Figure
 
-from . import render
-from .chart import Chart, rows
+from ..core.validation import ConvergenceError, unknown
+from . import outputs, plotted_data, render
+from .chart import RULES, Chart, rows
+from .outputs import listing as listing
+from .outputs import note as note
+from .outputs import say as say
+from .style import style
 
-DPI = 130
+BEYOND_FLOATS = "for this project it needs numbers beyond $10^{308}$, which a float cannot hold."
 # Embedding matplotlib's own mathematical fonts in a PDF draws a warning about their dates.
 logging.getLogger("fontTools.ttLib.tables._h_e_a_d").setLevel(logging.ERROR)
-
-
-def _one_line(text: str) -> str:
-    """The text without the line breaks and indentation that it had in its cell."""
-    return " ".join(text.split())
-
-
-def say(text: str) -> None:
-    """Show Markdown, so that the numbers in a sentence can be computed."""
-    text = _one_line(text)
-    display({"text/markdown": text, "text/plain": text}, raw=True)
-
-
-def note(text: str) -> None:
-    """Say something that qualifies the figures. It also goes into the manifest and the gallery."""
-    display(
-        {"text/markdown": f"**Note:** {text}", "text/plain": text}, metadata={"swdev_note": text}, raw=True
-    )
-
-
-def listing(items: Iterable[str]) -> None:
-    """Show a list whose items stay plain text, so they may quote a user's file."""
-    items = list(items)
-    html = "".join(f"<li>{escape(item)}</li>" for item in items)
-    display(
-        {
-            "text/html": f'<ul class="tex2jax_ignore mathjax_ignore">{html}</ul>',
-            "text/plain": "\n".join(items),
-        },
-        raw=True,
-    )
-
-
-def _write(folder: Path, name: str, png: bytes, figure: Figure, charts: Sequence[Chart]) -> None:
-    """Write a figure's three files. They hold no date, so that a rerun gives the same bytes."""
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / f"{name}.png").write_bytes(png)
-    figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})
-    with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file, lineterminator="\n").writerows(rows(charts))
-
-
-def _lines_of(ax: Axes) -> Chart:
-    """The lines that were plotted on matplotlib axes, as a chart."""
-    chart = Chart(ax.get_xlabel(), ax.get_ylabel())
-    for line in ax.get_lines():
-        if line.get_transform() == ax.transData:  # and not a rule across the panel
-            label = str(line.get_label())
-            chart.line(
-                line.get_xdata(orig=False), line.get_ydata(orig=False), "" if label.startswith("_") else label
-            )
-    return chart
 
 
 class NothingToShow(Exception):
     """A figure would mean nothing for these parameters. The message says why."""
 
 
+@contextmanager
+def reasons_to_stop() -> Iterator[list[str]]:
+    """End the block if it cannot give a meaningful result, and put the reason in the list.
+
+    That is when it raises `NothingToShow` or `ConvergenceError`, or overflows, in NumPy too.
+    """
+    reasons: list[str] = []
+    try:
+        with np.errstate(over="raise"):
+            yield reasons
+    except NothingToShow as reason:
+        reasons.append(str(reason))
+    except ConvergenceError as error:
+        reasons.append(f"this project has no answer that can be trusted. {error}")
+    except (OverflowError, FloatingPointError):
+        reasons.append(BEYOND_FLOATS)
+
+
+def _write(folder: Path, name: str, figure: Figure, charts: Sequence[Chart]) -> None:
+    """Write a figure's three files. They hold no date, so that a rerun gives the same bytes."""
+    folder.mkdir(parents=True, exist_ok=True)
+    figure.savefig(folder / f"{name}.png", metadata={"Software": None})
+    figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})
+    with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file, lineterminator="\n").writerows(rows(charts))
+
+
+def _has_data(chart: Chart) -> bool:
+    """Whether any point of a line, a band or the like is left to draw."""
+    for layer in chart.layers:
+        top = layer.z if layer.kind in ("band", "bars") else layer.y
+        if layer.kind not in (*RULES, "phase") and np.isfinite(layer.x + top).any():
+            return True
+    return False
+
+
 class Figures:
-    """Shows a notebook's figures, and writes them as PNG, PDF and CSV if `out` names a folder."""
+    """Shows a notebook's figures, and writes them as PNG, PDF and CSV if `out` names a folder.
+
+    `figures[name]` is the matplotlib figure that was last shown under that name.
+    """
 
     def __init__(self, out: str | Path | None = None) -> None:
         self.out = Path(out) if out else None
+        self._shown: dict[str, Figure] = {}
+
+    def __getitem__(self, name: str) -> Figure:
+        if name not in self._shown:
+            raise unknown("figure", name, self._shown)
+        return self._shown[name]
 
     def show(
         self, name: str, caption: str, *charts: Chart, columns: int | None = None, rtol: float = 1e-6
     ) -> None:
         """Show the charts as one figure. `rtol` is how far `swdev figures --check` lets its data move."""
-        with render.style():
-            self._publish(name, caption, render.to_figure(charts, columns), charts, rtol)
+        lost = sum(chart.lost for chart in charts)
+        if lost and not any(_has_data(chart) for chart in charts):
+            self.skip(name, BEYOND_FLOATS)
+            return
+        if lost:
+            caption += f" Values beyond $10^{{300}}$ are not drawn: {lost} of them."
+        with np.errstate(over="ignore"):  # matplotlib may look for ticks beyond the end of an axis
+            figure = render.to_figure(charts, columns)
+            with style():
+                self._publish(name, caption, figure, charts, rtol)
 
     def keep(self, name: str, caption: str, figure: Figure, rtol: float = 1e-6) -> None:
-        """Show a figure that was drawn with matplotlib itself. Its data file holds the lines of its axes."""
+        """Show a figure that was drawn with matplotlib itself, at its own dpi, and write what it plots.
+
+        A warning names whatever has no place in a table of points, such as an image or contours.
+        """
         import matplotlib.pyplot as plt
 
         plt.close(figure)  # or the notebook would show it twice
-        with plt.rc_context(
-            {"pdf.fonttype": render.STYLE["pdf.fonttype"]}
-        ):  # the font type that journals take
-            self._publish(name, caption, figure, [_lines_of(ax) for ax in figure.axes], rtol)
+        panels = [plotted_data.read(ax) for ax in figure.axes if ax.get_label() != "<colorbar>"]
+        unwritten = sorted({kind for _, kinds in panels for kind in kinds})
+        if unwritten:
+            message = f"{name}.csv cannot hold the data of: {', '.join(unwritten)}. Save that yourself."
+            warnings.warn(message, stacklevel=2)
+            outputs.note(message)  # a headless run shows no warnings, but passes on its notes
+        with style("pdf.fonttype"):
+            self._publish(name, caption, figure, [chart for chart, _ in panels], rtol)
 
     def _publish(self, name: str, caption: str, figure: Figure, charts: Sequence[Chart], rtol: float) -> None:
         if not re.fullmatch(r"[\w-]+", name):
             raise ValueError(f"A figure's name is a file name of letters, digits, _ and -, not {name!r}.")
-        png = io.BytesIO()
-        figure.savefig(png, format="png", dpi=DPI, metadata={"Software": None})
+        self._shown[name] = figure
         if self.out:
-            _write(self.out, name, png.getvalue(), figure, charts)
-        caption = _one_line(caption)
+            _write(self.out, name, figure, charts)
+        caption = outputs.one_line(caption)
+        picture, metadata = outputs.inline_formats(figure)
         record = {"name": name, "caption": caption, "rtol": rtol}
-        picture = {"image/png": base64.b64encode(png.getvalue()).decode(), "text/plain": f"<Figure {name}>"}
-        display(picture, metadata={"swdev": record}, raw=True)
-        say(f"*{caption}*")
+        outputs.display(picture | {"text/plain": f"<Figure {name}>"}, metadata | {"swdev": record})
+        outputs.say(f"*{caption}*")
 
     def skip(self, name: str, reason: str) -> None:
         """Say why a figure does not apply to these parameters."""
-        reason = _one_line(reason)
+        self._shown.pop(name, None)
+        reason = outputs.one_line(reason)
         text = f"**No figure here:** {reason}"
         record = {"name": name, "skipped": reason}
-        display({"text/markdown": text, "text/plain": text}, metadata={"swdev": record}, raw=True)
+        outputs.display({"text/markdown": text, "text/plain": text}, {"swdev": record})
 
     @contextmanager
-    def or_skip(self, name: str) -> Iterator[None]:
-        """Skip the figure if the block raises `NothingToShow`, or needs a number beyond a float's range."""
-        try:
+    def or_skip(self, name: str = "") -> Iterator[None]:
+        """Run a block that makes the figure `name` or, with no name, only checks or says something.
+
+        If it raises `NothingToShow` or `ConvergenceError`, or overflows, the reason takes its place.
+        """
+        earlier = self._shown.get(name)
+        with reasons_to_stop() as reasons:
             yield
-        except NothingToShow as reason:
-            self.skip(name, str(reason))
-        except OverflowError:
-            self.skip(name, "for this project it needs numbers beyond $10^{308}$, which a float cannot hold.")
+        for reason in reasons:
+            if name and self._shown.get(name) is earlier:
+                self.skip(name, reason)
+            else:  # any figure was shown, and only what follows it is missing
+                outputs.say(f"**No result here:** {reason}")

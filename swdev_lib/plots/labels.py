@@ -1,10 +1,13 @@
 """Direct labels: each goes beside its line or inside its region, wherever it covers the least."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib import rcParams
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.font_manager import FontProperties
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
@@ -12,12 +15,13 @@ from matplotlib.transforms import Transform
 from numpy.typing import ArrayLike
 
 from ..core.validation import Array
-from .chart import COLORS, RULES, Layer
+from .chart import RULES, Layer
+from .style import color_of
 
 # Lengths are in points, unless they are said to be shares of the panel.
 POINTS_PER_INCH = 72
-FONT_SIZE = 9
-HALF_HEIGHT = 0.6 * FONT_SIZE  # of a label, with room for subscripts
+SMALLER = 9 / 9.5  # a label's font, as a share of font.size
+HALF_HEIGHT = 0.6  # of a label, with room for subscripts, as a share of its font's size
 PALE = ("build", "concurrent", "debug")  # colours too light to write in
 
 # A layer's ink is followed by a trail of spots.
@@ -41,12 +45,12 @@ COST_ON_LABEL = 100  # for each label that it covers
 TOUCHING = 2
 NEAR = 10
 
-# The key to bars, from the top right corner, and the names of phases, above the panel.
-KEY_RIGHT = 8
-KEY_TOP = 10
-KEY_SPACING = 16
-PHASE_RAISE = 6
-PHASE_FONT_SIZE = FONT_SIZE - 1
+# The key to bars, from the top right corner, and the names of phases, above the panel: in font sizes.
+KEY_RIGHT = 0.9
+KEY_TOP = 1.1
+KEY_SPACING = 1.8
+PHASE_RAISE = 2 / 3
+PHASE_FONT = 8 / 9
 
 
 class Label(NamedTuple):
@@ -55,21 +59,21 @@ class Label(NamedTuple):
     x: float
     y: float
     text: str
-    color: str
-    size: float = FONT_SIZE
-    background: str = ""
+    color: Any
+    font: FontProperties
+    background: Any = None
 
     def artist(self, transform: Transform) -> Text:
         """The matplotlib text."""
-        box = {"facecolor": COLORS[self.background], "linewidth": 0, "pad": 2} if self.background else None
+        box = {"facecolor": self.background, "linewidth": 0, "pad": 2} if self.background else None
         return Text(
             self.x,
             self.y,
             self.text,
-            color=COLORS[self.color],
+            color=self.color,
             ha="center",
             va="center",
-            size=self.size,
+            fontproperties=self.font,
             bbox=box,
             transform=transform,
             zorder=5,
@@ -77,24 +81,28 @@ class Label(NamedTuple):
         )
 
 
+def label_font() -> FontProperties:
+    """The font of labels, under the present rcParams."""
+    return FontProperties(size=SMALLER * rcParams["font.size"])
+
+
 @lru_cache(maxsize=1024)
-def text_width(label: str) -> float:
-    """The width of a label, in points."""
-    dollars = label.count("$") - label.count(r"\$")
-    font = FontProperties(size=FONT_SIZE)
-    width, _height, _descent = text_to_path.get_text_width_height_descent(label, font, ismath=dollars >= 2)
-    return width
-
-
-def _half_size(text: str) -> Array:
-    """Half the width and half the height of a label."""
-    return np.array([text_width(text) / 2, HALF_HEIGHT])
+def text_width(label: str, font: FontProperties) -> float:
+    """The width of a label's longest line, in points."""
+    widths = []
+    for line in label.split("\n"):
+        is_math = line.count("$") - line.count(r"\$") >= 2
+        width, _height, _descent = text_to_path.get_text_width_height_descent(line, font, ismath=is_math)
+        widths.append(width)
+    return max(widths)
 
 
 class _Panel:
-    """A panel's size in points, and the way from its data to shares of its width and height."""
+    """A panel's size in points, its labels' font, and the way from its data to shares of its size."""
 
-    def __init__(self, ax: Axes) -> None:
+    def __init__(self, ax: Axes, font: FontProperties) -> None:
+        self.font = font
+        self.em = font.get_size_in_points()
         self.size = np.array(ax.bbox.size) * POINTS_PER_INCH / ax.figure.dpi
         self.width, self.height = self.size
         self.left = ax.get_xlim()[0]
@@ -105,6 +113,10 @@ class _Panel:
         """A row for each point: (0, 0) at the lower left corner, and (1, 1) at the upper right."""
         return self._transform.transform(np.column_stack([x, y]))
 
+    def half_size(self, text: str) -> Array:
+        """Half the width and half the height of a label."""
+        return np.array([text_width(text, self.font) / 2, HALF_HEIGHT * self.em])
+
 
 def _middle_of_band(panel: _Panel, layer: Layer) -> Array:
     """The line midway up what shows of a band, where that is at least half as tall as at its tallest."""
@@ -113,7 +125,7 @@ def _middle_of_band(panel: _Panel, layer: Layer) -> Array:
     low = lower_edge[:, 1].clip(0, 1)
     height = upper_edge[:, 1].clip(0, 1) - low
     middle = np.column_stack([lower_edge[:, 0], low + height / 2])
-    return middle[height >= np.nanmax(height) / 2]
+    return middle[height >= np.nanmax(height, initial=0) / 2]
 
 
 def _course(panel: _Panel, layer: Layer) -> Array:
@@ -152,13 +164,13 @@ def _trace(panel: _Panel, layer: Layer) -> Array:
     return spots[inside.all(axis=1)]
 
 
-def _candidates(layer: Layer, trace: Array) -> tuple[Array, Array]:
+def _candidates(panel: _Panel, layer: Layer, trace: Array) -> tuple[Array, Array]:
     """The centres to try for a layer's label, and what each would cost in an otherwise empty panel."""
     along = np.linspace(0, 1, min(len(trace), ANCHORS))
     anchors = trace[np.round(along * (len(trace) - 1)).astype(int)]
     sides = np.zeros((1, 2)) if layer.kind == "band" else SIDES  # a band's label sits on its middle
     gap = GAP_TO_MARKER if layer.kind == "points" else GAP_TO_LINE
-    offsets = sides * (_half_size(layer.label) + gap)
+    offsets = sides * (panel.half_size(layer.label) + gap)
     centres = anchors[:, None] + offsets  # a row for each anchor, and a column for each side
     cost = abs(along - LIKED[layer.kind])[:, None] + COST_OF_SIDE * np.arange(len(sides))
     return centres.reshape(-1, 2), cost.ravel()
@@ -172,10 +184,12 @@ def _clearance(centres: Array, half_size: Array, spots: Array) -> Array:
     return np.maximum(sideways, upwards)
 
 
-def _best_spot(panel: _Panel, layer: Layer, trace: Array, other_ink: Array, placed: list[Label]) -> Array:
+def _best_spot(
+    panel: _Panel, layer: Layer, trace: Array, other_ink: Array, placed: dict[Layer, Array]
+) -> Array:
     """The centre for a label: inside the panel, clear of ink and labels, and away from other lines."""
-    half_size = _half_size(layer.label)
-    centres, cost = _candidates(layer, trace)
+    half_size = panel.half_size(layer.label)
+    centres, cost = _candidates(panel, layer, trace)
 
     margin = half_size + 1
     outside = np.maximum(margin - centres, 0) + np.maximum(centres + margin - panel.size, 0)
@@ -188,58 +202,117 @@ def _best_spot(panel: _Panel, layer: Layer, trace: Array, other_ink: Array, plac
         to_own = _clearance(centres, half_size, trace)
         cost += COST_ON_INK * np.count_nonzero(to_own < TOUCHING, axis=1)
 
-    for other in placed:
-        apart = abs(centres - panel.size * (other.x, other.y))
-        overlaps = (apart < half_size + _half_size(other.text) + TOUCHING).all(axis=1)
+    for other, centre in placed.items():
+        apart = abs(centres - centre)
+        overlaps = (apart < half_size + panel.half_size(other.label) + TOUCHING).all(axis=1)
         cost[overlaps] += COST_ON_LABEL
     return centres[np.argmin(cost.round(6))]  # rounded, so that every machine breaks a tie the same way
 
 
-def _key_to_bars(panel: _Panel, layers: list[Layer]) -> list[Label]:
-    """The names of the bars, on their colours, in the top right corner."""
+def _key_to_bars(panel: _Panel, layers: list[Layer]) -> dict[Layer, Array]:
+    """The centres of the bars' names, in the top right corner."""
     bars = [layer for layer in layers if layer.kind == "bars" and layer.labelled]
-    labels = []
+    centres = {}
     for row, layer in enumerate(bars):
-        x = 1 - (KEY_RIGHT + text_width(layer.label) / 2) / panel.width
-        y = 1 - (KEY_TOP + KEY_SPACING * row) / panel.height
-        labels.append(Label(x, y, layer.label, color="black", background=layer.color))
-    return labels
+        from_right = KEY_RIGHT * panel.em + text_width(layer.label, panel.font) / 2
+        from_top = (KEY_TOP + KEY_SPACING * row) * panel.em
+        centres[layer] = panel.size - (from_right, from_top)
+    return centres
 
 
-def _direct_labels(panel: _Panel, layers: list[Layer], key: list[Label]) -> list[Label]:
-    """The labels of lines, points, rules and bands, clear of the key and of one another."""
+def _direct_labels(panel: _Panel, layers: list[Layer], key: dict[Layer, Array]) -> dict[Layer, Array]:
+    """The centres for lines, points, rules and bands, clear of the key and of one another."""
     drawn = [layer for layer in layers if layer.kind not in ("phase", "bars")]
     if not any(layer.labelled for layer in drawn):
-        return []
+        return {}
     traces = {layer: _trace(panel, layer) for layer in drawn}
     waiting = [layer for layer in drawn if layer.labelled and len(traces[layer]) > 0]
     waiting.sort(key=lambda layer: len(traces[layer]))  # the least room to choose goes first
-    labels: list[Label] = []
+    centres: dict[Layer, Array] = {}
     for layer in waiting:
         others = [traces[other] for other in drawn if other is not layer and other.kind != "band"]
         other_ink = np.vstack(others) if others else np.empty((0, 2))
-        x, y = _best_spot(panel, layer, traces[layer], other_ink, placed=key + labels) / panel.size
-        color = "black" if layer.color in PALE else layer.color
-        labels.append(Label(x, y, layer.label, color))
-    return labels
+        centres[layer] = _best_spot(panel, layer, traces[layer], other_ink, placed=key | centres)
+    return centres
 
 
-def _phase_names(panel: _Panel, layers: list[Layer]) -> list[Label]:
-    """The name of each phase that is wide enough for it, above the panel."""
-    phases = [layer for layer in layers if layer.kind == "phase" and layer.labelled]
-    y = 1 + PHASE_RAISE / panel.height
-    labels = []
-    for layer in phases:
-        ends = panel.shares(np.append(layer.x, layer.z), [panel.bottom, panel.bottom])
-        left, right = ends[:, 0].clip(0, 1)
-        needed = 0.9 * text_width(layer.label)  # its font is a tenth smaller than the one measured
-        if (right - left) * panel.width > needed:
-            labels.append(Label((left + right) / 2, y, layer.label, color="grey", size=PHASE_FONT_SIZE))
-    return labels
+def _phase_names(panel: _Panel, layers: list[Layer]) -> dict[Layer, Array]:
+    """The centre of each phase's name above the panel, if the phase is wide enough for it."""
+    centres = {}
+    for layer in layers:
+        if layer.kind == "phase" and layer.labelled:
+            ends = panel.shares(np.append(layer.x, layer.z), [panel.bottom, panel.bottom])
+            left, right = panel.width * ends[:, 0].clip(0, 1)
+            if right - left > PHASE_FONT * text_width(layer.label, panel.font):
+                centres[layer] = np.array([(left + right) / 2, panel.height + PHASE_RAISE * panel.em])
+    return centres
+
+
+def _centres(ax: Axes, layers: list[Layer], font: FontProperties) -> dict[Layer, Array]:
+    """Where each label that can be shown goes, in shares of the panel."""
+    panel = _Panel(ax, font)
+    key = _key_to_bars(panel, layers)
+    centres = key | _direct_labels(panel, layers, key) | _phase_names(panel, layers)
+    return {layer: centre / panel.size for layer, centre in centres.items()}
+
+
+def _label(layer: Layer, x: float, y: float) -> Label:
+    font = label_font()
+    if layer.kind == "bars":
+        return Label(x, y, layer.label, color_of("black"), font, background=color_of(layer.color))
+    if layer.kind == "phase":
+        font.set_size(PHASE_FONT * font.get_size_in_points())
+        return Label(x, y, layer.label, color_of("grey"), font)
+    return Label(x, y, layer.label, color_of("black" if layer.color in PALE else layer.color), font)
 
 
 def place(ax: Axes, layers: list[Layer]) -> list[Label]:
     """The labels for the layers on `ax`, whose limits are already set."""
-    panel = _Panel(ax)
-    key = _key_to_bars(panel, layers)
-    return key + _direct_labels(panel, layers, key) + _phase_names(panel, layers)
+    return [_label(layer, x, y) for layer, (x, y) in _centres(ax, layers, label_font()).items()]
+
+
+class Placer(Artist):
+    """The labels of all the layers on one axes. They are placed anew if its limits or its size change."""
+
+    zorder = -1  # so that it is drawn, and moves the labels, before they are
+
+    def __init__(self, ax: Axes) -> None:
+        super().__init__()
+        self.ax = ax
+        self.font = label_font()
+        self.layers: list[Layer] = []
+        self.texts: dict[Layer, Artist] = {}
+        self.placed_for: tuple | None = None
+        self.set_in_layout(False)
+
+    def add(self, layers: list[Layer]) -> None:
+        """Label these layers too."""
+        self.layers += layers
+        for layer in layers:
+            if layer.labelled:
+                self.texts[layer] = self.ax.add_artist(_label(layer, 0.5, 0.5).artist(self.ax.transAxes))
+        self._arrange()
+
+    def draw(self, renderer: RendererBase) -> None:
+        """Place the labels. They belong to the axes, which draws them."""
+        self._arrange()
+
+    def _arrange(self) -> None:
+        """Move the labels, and hide those whose layers are out of view."""
+        inches = tuple(np.round(np.array(self.ax.bbox.size) / self.ax.figure.dpi, 3))
+        view = (inches, self.ax.viewLim.bounds, self.ax.get_xscale(), self.ax.get_yscale(), len(self.layers))
+        if view == self.placed_for:
+            return
+        self.placed_for = view
+        centres = _centres(self.ax, self.layers, self.font)
+        for layer, text in self.texts.items():
+            text.set(visible=layer in centres, position=centres.get(layer, (0.5, 0.5)))
+
+
+def add(ax: Axes, layers: list[Layer]) -> None:
+    """Put the layers' labels on the axes, clear of those of any chart that is there already."""
+    placers = [artist for artist in ax.artists if isinstance(artist, Placer)]
+    if not placers:
+        placers = [Placer(ax)]
+        ax.add_artist(placers[0])
+    placers[0].add(layers)

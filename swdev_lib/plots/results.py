@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 from ..core.backlog import BacklogPlan
 from ..core.plottable import USUAL, Course, Panels
 from ..core.validation import unknown
-from . import phase_shading, render, views
+from . import layout, phase_shading, render, views
 from .chart import COLORS
 
-PANEL = render.Size(width=3.3, height=2.7)  # a journal's column
+PANEL = layout.Size(width=3.3, height=2.7)  # a journal's column
 EDGE = 0.06  # inches kept between an axis label and the edge of the figure
 ROUNDS = 4  # smaller axes can get other ticks, whose labels need other margins
 TIMELINE = "swdev timeline"  # marks its bars, so that a second timeline can tell
@@ -32,7 +32,7 @@ def _names(course: Course, show: str | Sequence[str]) -> tuple[str, ...]:
     return names
 
 
-def _new_panels(count: int, size: render.Size) -> Panels:
+def _new_panels(count: int, size: layout.Size) -> Panels:
     """A row of axes on a new pyplot figure."""
     import matplotlib.pyplot as plt
 
@@ -121,7 +121,7 @@ def timeline(plan: BacklogPlan, ax: "Panels | None", bar_style: Mapping[str, Any
     """Draw a row of bars for each item. `bar_style` is for the bars of building."""
     chart = views.timeline(plan)
     if ax is None:
-        ax = _new_panels(1, render.panel_size([chart], rows=1, columns=1))
+        ax = _new_panels(1, layout.panel_size([chart], rows=1, columns=1))
     panels = _as_list(ax)
     if len(panels) != 1:
         raise ValueError(f"The timeline takes one axes, not {len(panels)}. For the path, give show.")

@@ -1,7 +1,7 @@
 """Charts that several notebooks, explorers or results share."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from ..core.sensitivity import elasticities
 from ..core.simulation import Simulation
 from ..core.validation import Array
 from ..moved import former_name
-from .chart import Chart, as_text
+from .chart import WIDE_RANGE, Chart, as_text
 
 TIME = "time $t$ (team effort)"
 DEADLINE = "deadline $T$ (team effort)"
@@ -29,7 +29,6 @@ AXES = {
     "H_u": "$H_u$ (errors per effort)",
 }
 SHARE_LIMITS = (-0.04, 1.08)  # so that a share of 0 or of 1 is clear of the panel's edge
-WIDE_RANGE = 1e4  # values that differ by more than this factor need a logarithmic axis
 SHORT_PART = 0.05  # if building is over within this share of the time, time needs one too
 LONG_ARC = 10  # in units of 1 / k3, the sizes over which the control on the arc settles
 SAFE_GROWTH = 8  # up to k3 n = 8, errors that nobody debugs are never too many to compute
@@ -39,15 +38,6 @@ MOST_NAMED_ITEMS = 40  # more names than this do not fit on a page
 def title(plan: Plan, name: str = "") -> str:
     """The plan's name or else its regime, with its size and deadline."""
     return f"{(name or plan.regime).capitalize()}: $N$ = {plan.N:.6g}, $T$ = {plan.T:.6g}"
-
-
-def log_if_needed(chart: Chart) -> Chart:
-    """Make the vertical axis logarithmic if a tenth of the values would be lost at the foot of the panel."""
-    values = chart.values("y")
-    positive = values[values > 0]
-    if positive.size and values.min() >= 0 and positive.max() / WIDE_RANGE > np.quantile(positive, 0.1):
-        chart.yscale = "log"
-    return chart
 
 
 def time_scale(plan: Plan) -> str:
@@ -84,7 +74,9 @@ def _over_time(
     chart.line(path.t, getattr(path, name), label)
     for switch, time in plan.switches().items():
         chart.mark(switch if named else "", x=time)
-    return log_if_needed(chart) if name in ("m", "lambda1") else chart
+    if name in ("m", "lambda1"):
+        chart.yscale = "auto"
+    return chart
 
 
 def path_chart(plan: Plan, name: str, title: str = "", named: bool = True, label: str = "") -> Chart:
@@ -125,9 +117,9 @@ def plane(plan: Plan) -> Chart:
     """The (n, m) plane: the plan and the curves (A.4) and (A.6)."""
     model, path = plan.model, _path(plan)
     n = np.linspace(0, plan.N, 101)
-    chart = Chart(AXES["n"], AXES["m"], xlim=(0, 1.03 * plan.N))
+    chart = Chart(AXES["n"], AXES["m"], yscale="auto", xlim=(0, 1.03 * plan.N))
     chart.line(path.n, path.m, "optimal", "black")
-    log_if_needed(chart)
+    chart.yscale = chart.scale("y")  # the plan decides it, and not the two curves
 
     highest = max(path.m.max(), model.singular_errors(plan.N))
     if chart.yscale == "log":
@@ -149,7 +141,7 @@ def against_optimum(plan: Plan, run: Simulation, label: str) -> list[Chart]:
     control.line(run.t, run.u, label, "red")
     errors = _over_time(plan, path, "m", label="optimal")
     errors.line(run.t, run.m, label, "red")
-    return [control, log_if_needed(errors)]
+    return [control, errors]
 
 
 def timeline(plan: BacklogPlan) -> Chart:
@@ -177,9 +169,9 @@ def step_corners(edges: Array) -> Array:
     return np.repeat(edges, 2)[1:-1]
 
 
-def steps(chart: Chart, edges: Array, values: Array, label: str = "", color: str = "") -> Chart:
+def steps(chart: Chart, edges: Array, values: Array, label: str = "", color: Any = "", **look: Any) -> Chart:
     """Add a quantity that is constant between each pair of edges."""
-    return chart.line(step_corners(edges), np.repeat(values, 2), label, color)
+    return chart.line(step_corners(edges), np.repeat(values, 2), label, color, **look)
 
 
 def symbol(name: str) -> str:

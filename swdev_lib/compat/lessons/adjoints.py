@@ -10,6 +10,7 @@ from ...core.plan import Plan
 from ...core.validation import Array
 from ...plots import Chart, Figures, say, views
 from ...verification.adjoints import integrate_adjoints
+from .. import views as old_views
 
 AGREEMENT = 1e-6  # between the closed forms and the integration, as a share of either
 LEAST_MEASURED = 1e-9  # a smaller change in the final errors is too close to the solver's rounding
@@ -24,7 +25,7 @@ def _error_price(plan: Plan) -> Chart:
     """-lambda2 over time."""
     path = plan.at(views.times(plan))
     chart = Chart(views.TIME, r"$-\lambda_2$ (errors per error)", xscale=views.time_scale(plan))
-    return views.log_if_needed(chart.phases(plan.phases, named=False).line(path.t, -path.lambda2))
+    return old_views.log_if_needed(chart.phases(plan.phases, named=False).line(path.t, -path.lambda2))
 
 
 def prices(figures: Figures, plans: cases.Cases) -> None:
@@ -40,7 +41,7 @@ def prices(figures: Figures, plans: cases.Cases) -> None:
             assert np.allclose([lambda1, lambda2], [exact.lambda1, exact.lambda2], rtol=AGREEMENT, atol=0)
             for chart, price in ((above, lambda1), (below, -lambda2)):
                 chart.points(t, price, "_integrated", "blue", "O")
-                if chart.yscale == "linear":
+                if chart.scale("y") == "linear":
                     chart.mark(y=0)
         caption = "The two prices in closed form (lines) and by numerical integration (rings)."
         figures.show("b_adjoints", caption, *modules, *errors, columns=len(plans))

@@ -14,6 +14,7 @@ from ...core.varying.plan import VaryingPlan
 from ...core.varying.solver import solve_varying
 from ...core.waterfilling import pool
 from ...plots import Chart, Figures, NothingToShow, say, views
+from .. import views as old_views
 from .fixed_policy import fixed_errors
 from .optimality import MOST_GROWTH, SIZE
 
@@ -129,7 +130,7 @@ def slowing(figures: Figures, plan: Plan, search: Callable[[float], Any]) -> Non
             sizes.points(a[pays], spans[pays, 0], "begins", "black")
             sizes.points(a[pays], spans[pays, 1], "ends", "black", "O")
         errors = Chart(xlabel, views.FINAL).line(a, [best.final_errors for best in plans])
-        charts = [sizes, views.log_if_needed(errors)] if pays.any() else [errors]
+        charts = [sizes, old_views.log_if_needed(errors)] if pays.any() else [errors]
         figures.show(
             "concurrency_search", "The plan when finding errors slows as $n^{-a}$.", *charts, rtol=1e-3
         )
@@ -166,4 +167,4 @@ def explorer_view(plan: Plan, best: VaryingPlan) -> tuple[list[Chart], dict[str,
     errors = Chart(views.TIME, views.AXES["m"]).phases(best.phases).line(path.t, path.m)
     errors.line(paper.t, paper.m, "the paper", "grey", "--")
     numbers = {"in the paper": f"{plan.regime}, {plan.final_errors:.4g}", **best.summary()[1]}
-    return [control, views.log_if_needed(errors)], numbers
+    return [control, old_views.log_if_needed(errors)], numbers

@@ -90,7 +90,7 @@ def story(figures: Figures, first: Plan, replans: Mapping[str, Plan]) -> None:
                 control.mark(event, x=new.start.t)
                 errors.mark(event, x=new.start.t)
         caption = "One team replans after each event; the other sticks to its first plan."
-        figures.show("replanning_story", caption, control, views.log_if_needed(errors), columns=1)
+        figures.show("replanning_story", caption, control, old_views.log_if_needed(errors), columns=1)
         replanned, stayed = words.amount(plans[-1].final_errors), words.amount(stuck.final_errors)
         say(f"Replanning ships **{replanned}** errors, and sticking **{stayed}**.")
 

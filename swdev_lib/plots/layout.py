@@ -1,0 +1,132 @@
+"""Where the panels go. The margins follow from the fonts' sizes, so nothing has to be drawn to find them."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.transforms import Bbox
+
+from . import style
+from .chart import Chart
+from .labels import POINTS_PER_INCH, label_font, text_width
+from .style import rcParams
+
+# In inches, for the house's fonts. The margins have room for the tick labels and the axis label.
+MOST_COLUMNS = 3
+LEFT_MARGIN = 0.75
+RIGHT_MARGIN = 0.22  # half of a tick label such as 40000
+BOTTOM_MARGIN = 0.5
+TOP_MARGIN = 0.22  # for the names of the phases
+TOP_MARGIN_WITH_TITLE = 0.45
+CATEGORY_MARGIN = 0.25  # beside the longest category's name
+YLABEL_WIDTH = 0.2
+CATEGORY_HEIGHT = 0.22  # a line of text
+HEIGHT_BESIDES_CATEGORIES = 1  # both margins, and a little to spare
+STACKED_HEIGHT = 2.3  # of each panel when there are several rows, so that three fit on a page
+LEAST_WIDTH = 1.3  # of a panel and its right margin
+SIZING = [
+    name for name in rcParams if name.startswith(("font.", "axes.", "xtick.", "ytick.", "figure.figsize"))
+]
+EDGE = 0.04  # kept clear around everything
+
+
+class Size(NamedTuple):
+    """The room for one panel with its margins, in inches."""
+
+    width: float
+    height: float
+
+
+PANEL_SIZES = {1: Size(6.8, 3.7), 2: Size(4.5, 3.3), 3: Size(3.3, 2.9)}  # by the number of columns
+
+
+def _font(name: str) -> FontProperties:
+    return FontProperties(size=rcParams[name])
+
+
+def _enlargement() -> float:
+    """How many times larger than the house's the most enlarged font is."""
+    house = style.TEXT_SIZES | {"font.size": style.FONT_SIZE, "axes.labelsize": style.FONT_SIZE}
+    return max(_font(name).get_size_in_points() / size for name, size in house.items())
+
+
+def _left_margin(chart: Chart) -> float:
+    """The inches to the left of a panel: more than usual if its categories have long names."""
+    if not chart.categories:
+        return LEFT_MARGIN * _enlargement()
+    font = max(label_font(), _font("ytick.labelsize"), key=FontProperties.get_size_in_points)
+    longest = max(text_width(name, font) for name in chart.categories)
+    needed = longest / POINTS_PER_INCH + CATEGORY_MARGIN
+    if chart.ylabel:
+        needed += YLABEL_WIDTH * _enlargement()
+    return max(LEFT_MARGIN * _enlargement(), needed)
+
+
+def _top_margin(row: Sequence[Chart]) -> float:
+    """The inches above a row of panels."""
+    return _enlargement() * (TOP_MARGIN_WITH_TITLE if any(chart.title for chart in row) else TOP_MARGIN)
+
+
+def panel_size(charts: Sequence[Chart], rows: int, columns: int) -> Size:
+    """The room that every panel gets: `figure.figsize` if the user has set it, and more if texts need it."""
+    width, height = PANEL_SIZES[min(columns, MOST_COLUMNS)]
+    if rows > 1:
+        height = STACKED_HEIGHT
+    if style.is_set("figure.figsize"):
+        width, height = rcParams["figure.figsize"]
+    larger = _enlargement()
+    for chart in charts:
+        height = max(height, larger * (HEIGHT_BESIDES_CATEGORIES + CATEGORY_HEIGHT * len(chart.categories)))
+        # An axis label is centred on its axis, and may reach into the narrower margin and as far opposite.
+        xlabel = text_width(chart.xlabel or " ", _font("axes.labelsize")) / POINTS_PER_INCH
+        ylabel = text_width(chart.ylabel or " ", _font("axes.labelsize")) / POINTS_PER_INCH
+        width = max(width, _left_margin(chart) + max(xlabel - larger * RIGHT_MARGIN, larger * LEAST_WIDTH))
+        height = max(height, ylabel + larger * (BOTTOM_MARGIN - TOP_MARGIN))
+    return Size(width, height)
+
+
+def lay_out(
+    figure: Figure, charts: Sequence[Chart], columns: int | None = None, size: Size | None = None
+) -> list[Axes]:
+    """Size the figure and add one panel per chart."""
+    columns = columns or min(len(charts), MOST_COLUMNS)
+    rows = math.ceil(len(charts) / columns)
+    size = size or panel_size(charts, rows, columns)
+    figure.set_size_inches(columns * size.width, rows * size.height)
+    right_margin, bottom_margin = RIGHT_MARGIN * _enlargement(), BOTTOM_MARGIN * _enlargement()
+    axes = []
+    for index, chart in enumerate(charts):
+        row, column = divmod(index, columns)
+        rows_below = rows - 1 - row
+        left_margin = _left_margin(chart)
+        top_margin = _top_margin(charts[row * columns : (row + 1) * columns])
+        # matplotlib takes these as shares of the whole figure
+        left = (column + left_margin / size.width) / columns
+        bottom = (rows_below + bottom_margin / size.height) / rows
+        width = (1 - (left_margin + right_margin) / size.width) / columns
+        height = (1 - (top_margin + bottom_margin) / size.height) / rows
+        axes.append(figure.add_axes((left, bottom, width, height)))
+    return axes
+
+
+def enclose(figure: Figure) -> None:
+    """Under a user's own settings, enlarge the figure, but not its panels, until nothing sticks out."""
+    own_sizes = any(style.is_set(name) for name in SIZING if name not in style.WATCHED)
+    if not own_sizes and math.isclose(_enlargement(), 1):
+        return
+    page = Bbox.from_bounds(0, 0, *figure.get_size_inches())
+    content = figure.get_tightbbox()
+    if page.contains(*content.min) and page.contains(*content.max):
+        return
+    needed = Bbox.union([page, content.padded(EDGE)])
+    for ax in figure.axes:
+        left, bottom, width, height = ax.get_position().bounds
+        left = (left * page.width - needed.x0) / needed.width
+        bottom = (bottom * page.height - needed.y0) / needed.height
+        ax.set_position(
+            (left, bottom, width * page.width / needed.width, height * page.height / needed.height)
+        )
+    figure.set_size_inches(needed.width, needed.height)

@@ -1,0 +1,67 @@
+"""A notebook's outputs: rich in Jupyter, and plain text when the notebook runs as a script."""
+
+import base64
+import io
+from collections.abc import Iterable
+from html import escape
+from typing import Any
+
+import IPython
+import IPython.display
+import matplotlib
+from matplotlib.figure import Figure
+
+
+def display(data: dict[str, Any], metadata: dict[str, Any] | None = None) -> None:
+    """Show one output, which is given in each of its formats."""
+    if IPython.get_ipython() is None:
+        print(data["text/plain"])
+    else:
+        IPython.display.display(data, metadata=metadata or {}, raw=True)
+
+
+def one_line(text: str) -> str:
+    """The text without the line breaks and indentation that it had in its cell."""
+    return " ".join(text.split())
+
+
+def say(text: str) -> None:
+    """Show Markdown, so that the numbers in a sentence can be computed."""
+    text = one_line(text)
+    display({"text/markdown": text, "text/plain": text})
+
+
+def note(text: str) -> None:
+    """Say something that qualifies the figures. It also goes into the manifest and the gallery."""
+    text = one_line(text)
+    display({"text/markdown": f"**Note:** {text}", "text/plain": text}, {"swdev_note": text})
+
+
+def listing(items: Iterable[str]) -> None:
+    """Show a list whose items stay plain text, so they may quote a user's file."""
+    items = list(items)
+    html = "".join(f"<li>{escape(item)}</li>" for item in items)
+    display(
+        {
+            "text/html": f'<ul class="tex2jax_ignore mathjax_ignore">{html}</ul>',
+            "text/plain": "\n".join(items),
+        }
+    )
+
+
+def inline_formats(figure: Figure) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The picture and its metadata, in the formats that the user has chosen for the notebook's figures."""
+    shell = IPython.get_ipython()
+    if shell is None:
+        return {}, {}
+    if "inline" in matplotlib.get_backend():
+        import matplotlib_inline.backend_inline  # noqa: F401  (which tells IPython of those formats)
+    data, metadata = shell.display_formatter.format(figure)
+    if data.keys() == {"text/plain"}:  # under another backend, IPython may know of no format
+        png = io.BytesIO()
+        figure.savefig(png, format="png")
+        data["image/png"] = png.getvalue()
+    for name, value in data.items():
+        if isinstance(value, bytes):
+            data[name] = base64.b64encode(value).decode()
+    return data, metadata
