@@ -18,6 +18,8 @@ def figures(args: Namespace) -> int:
     settings = _settings(args)
     workers = None if args.jobs is None else whole("--jobs", args.jobs)
     out = args.out or _default_folder(args)
+    if args.style and out.resolve() in (Path("figures").resolve(), suite.HOME.parent / "figures"):
+        raise ValueError(f"{out} holds the figures in the house style. With --style, choose another --out.")
     stored = manifest.read(out)  # a manifest that cannot be updated is refused before any kernel starts
     if not args.check:
         return _write_figures(args, settings, out, workers)
@@ -74,6 +76,7 @@ def _draw(
         source=publish.source_name(args.notebooks, out),
         keep_executed=bool(args.scenario or args.parameters),
         workers=workers,
+        style=parameters.read_style(args.style) if args.style else None,
     )
     for stem, entry in entries.items():
         for text in entry.notes:
@@ -88,6 +91,8 @@ def _default_folder(args: Namespace) -> Path:
         parts.append(args.notebooks.resolve().name)
     if args.scenario:
         parts.append(args.scenario.stem)
+    if args.style:
+        parts.append(args.style.stem)
     for name, value in args.parameters:
         parts.append(f"{name}-{value}")
     if not parts:

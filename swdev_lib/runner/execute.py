@@ -6,6 +6,7 @@ The work happens in the kernels, which are processes. The threads here only wait
 import logging
 import os
 import re
+import tempfile
 import threading
 from collections.abc import Mapping
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
@@ -30,6 +31,13 @@ ENVIRONMENT = {
     "MKL_NUM_THREADS": "1",
     "PYTHONHASHSEED": "0",
 }
+# A kernel's first lines, which make its figures the same for every user.
+SET_UP = """\
+import matplotlib_inline.backend_inline as _inline
+from swdev_lib.plots.style import start_afresh as _start_afresh
+_start_afresh({style!r})
+_inline.set_matplotlib_formats("png", bbox_inches=None)
+"""
 SILENT = logging.Logger("swdev", logging.CRITICAL + 1)
 MOST_WORKERS = 8
 POLL_SECONDS = 0.2  # waiting in short spells lets Ctrl-C through, also on Windows
@@ -47,7 +55,10 @@ class RunError(RuntimeError):
 class _Run:
     """The state that the threads of one run share."""
 
-    def __init__(self, cells: int) -> None:
+    def __init__(self, cells: int, style: Mapping[str, str] | None, ipython_folder: str) -> None:
+        self.set_up = SET_UP.format(style=style)
+        self.environment = os.environ | ENVIRONMENT | {"IPYTHONDIR": ipython_folder}
+        self.environment.pop("MPLBACKEND", None)  # it would take the figures out of the notebook
         self.stopping = threading.Event()
         self.kernels: list[psutil.Process] = []
         self.places: dict[Path, str] = {}
@@ -55,14 +66,12 @@ class _Run:
 
     def manager(self) -> type[AsyncKernelManager]:
         """Starts kernels in this environment, whatever kernels the user has registered, and tracks them."""
-        kernels = self.kernels
+        kernels, environment = self.kernels, self.environment
 
         class Manager(AsyncKernelManager):
             async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
                 self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
                 self.log = SILENT
-                environment = os.environ | ENVIRONMENT
-                environment.pop("MPLBACKEND", None)  # it would take the figures out of the notebook
                 options.update(env=environment, stdout=DEVNULL, stderr=DEVNULL)
                 await super().start_kernel(**options)
                 kernels.append(psutil.Process(self.provisioner.pid))  # type: ignore[union-attr]
@@ -103,6 +112,7 @@ class _Run:
                 progress_bar=False,
                 request_save_on_cell_execute=False,
                 kernel_manager_class=self.manager(),
+                extra_arguments=[f"--IPKernelApp.code_to_run={self.set_up}"],
                 shutdown_kernel="immediate",
                 on_cell_start=on_cell,
                 resources={"metadata": {"path": str(path.parent)}},
@@ -125,12 +135,18 @@ def _cores() -> int:
 
 
 def run(
-    jobs: Mapping[Path, Mapping[str, object]], workers: int | None = None
+    jobs: Mapping[Path, Mapping[str, object]],
+    workers: int | None = None,
+    style: Mapping[str, str] | None = None,
 ) -> dict[Path, nbformat.NotebookNode]:
-    """Execute each notebook with its parameters. The first failure, or an interrupt, stops them all."""
-    state = _Run(sum(len(suite.read(path).cells) for path in jobs))
+    """Execute each notebook with its parameters. The first failure, or an interrupt, stops them all.
+
+    Personal settings for matplotlib and IPython are ignored. `style` holds rcParams to use instead.
+    """
+    no_profile = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+    state = _Run(sum(len(suite.read(path).cells) for path in jobs), style, no_profile.name)
     logging.getLogger("papermill").setLevel(logging.CRITICAL + 1)
-    with state.bar, ThreadPoolExecutor(workers or min(_cores(), MOST_WORKERS)) as pool:
+    with no_profile, state.bar, ThreadPoolExecutor(workers or min(_cores(), MOST_WORKERS)) as pool:
         futures = {}
         try:
             for path, parameters in jobs.items():

@@ -32,7 +32,8 @@ def _add_figures_options(parser: argparse.ArgumentParser) -> None:
         metavar=("NAME", "VALUE"),
         help="set one parameter",
     )
-    add("--out", type=Path, metavar="DIR", help="where to write (figures, or runs/NAME for a scenario)")
+    add("--style", type=Path, metavar="FILE.mplstyle", help="draw in this matplotlib style")
+    add("--out", type=Path, metavar="DIR", help="where to write (figures, or runs/NAME for any variation)")
     add("--check", action="store_true", help="write nothing; fail if the stored data is out of date")
     add("--jobs", type=int, metavar="N", help="notebooks to run at once (one per core, up to 8)")
     _add_choice_of_notebooks(parser)

@@ -1,10 +1,12 @@
-"""Scenarios and -p values, checked before any kernel starts. papermill itself accepts anything."""
+"""Scenarios, styles and -p values, checked before any kernel starts. papermill itself accepts anything."""
 
 import contextlib
 import math
+import re
 import tomllib
 from collections.abc import Collection, Mapping
 from pathlib import Path
+from typing import Any
 
 from .. import checks
 from ..core.model import BASELINE, MEANINGS, Model
@@ -12,6 +14,7 @@ from ..core.validation import unknown
 from ..text_files import decode, read_bytes
 from . import suite
 
+BEFORE_A_COMMENT = re.compile(r'^(?:"[^"]*"|[^#])*')  # in a style, a # within quotes starts a colour
 Values = Mapping[str, object]
 """Parameters by name."""
 
@@ -31,6 +34,29 @@ def read_scenario(path: Path) -> dict[str, object]:
                 f"{path.name} has a table [{name}], but a scenario is flat: one name = value a line."
             )
     return values
+
+
+def read_style(path: Path) -> dict[str, str]:
+    """A matplotlib style's settings, as text. matplotlib itself would skip a line that it cannot read."""
+    import matplotlib
+
+    text, _ = decode(read_bytes(path), path.name)
+    settings: dict[Any, str] = {}
+    for number, line in enumerate(text.splitlines(), start=1):
+        without_comment = BEFORE_A_COMMENT.findall(line)[0].strip()
+        if not without_comment:
+            continue
+        name, colon, value = (part.strip() for part in without_comment.partition(":"))
+        if not colon or name not in matplotlib.rcParams:
+            raise ValueError(
+                f"{path.name}, line {number}: {line.strip()!r} is no setting, such as font.size: 8."
+            )
+        settings[name] = value.strip('"')
+        try:
+            matplotlib.RcParams({name: settings[name]})
+        except ValueError as error:
+            raise ValueError(f"{path.name}, line {number}: {error}") from None
+    return settings
 
 
 def _as_bool(name: str, value: object) -> bool:

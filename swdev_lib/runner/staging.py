@@ -47,7 +47,13 @@ def _without_staging_path(notebook: nbformat.NotebookNode, folder: Path) -> nbfo
 
 
 def draw(
-    settings: Settings, staging: Path, *, source: str, keep_executed: bool, workers: int | None
+    settings: Settings,
+    staging: Path,
+    *,
+    source: str,
+    keep_executed: bool,
+    workers: int | None,
+    style: Mapping[str, str] | None,
 ) -> Entries:
     """Run the notebooks, leaving their files in staging's NEW. Returns what the manifest records of each."""
     # Each writes into a folder of its own, which tells whose file is whose.
@@ -59,7 +65,7 @@ def draw(
             values[suite.OUTPUT_FOLDER] = str(folders[path])
 
     entries = {}
-    for path, executed in execute.run(jobs, workers).items():
+    for path, executed in execute.run(jobs, workers, style).items():
         folder = folders[path]
         notebook = _without_staging_path(executed, folder)
         entry = manifest.entry(notebook, settings[path], source)

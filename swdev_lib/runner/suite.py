@@ -25,7 +25,12 @@ OUTPUT_FOLDER = "out"
 
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
-    "language_info": {"name": "python", "pygments_lexer": "ipython3"},
+    "language_info": {
+        "name": "python",
+        "pygments_lexer": "ipython3",
+        "file_extension": ".py",  # with the next, for `jupyter nbconvert --to script`
+        "nbconvert_exporter": "python",
+    },
 }
 
 
