@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import swdev_lib as sw
-from swdev_lib.runner import suite
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = json.loads((ROOT / "tests" / "reference.json").read_text())
@@ -78,14 +77,3 @@ def printed_solution(k, N, T):
     N2 = bisect(lambda n: a11(n) - (T - B(N) + B(n)), mp.mpf(N0), N)
     H = k5 * (k2 + k4 * N2) * mp.exp(k3 * (N - N2))
     return values | {"N2": N2, "T2": a11(N2), "final_errors": a14(N, N2), "time_value": H}
-
-
-def run_notebook(path, **parameters):
-    """Execute a notebook's code in this process, as papermill would, and return its variables."""
-    variables = {}
-    for cell in suite.read(path).cells:
-        if cell.cell_type == "code":
-            exec(compile(cell.source, f"{path.stem} {cell.id}", "exec"), variables)
-            if "parameters" in cell.metadata.get("tags", []):
-                variables |= parameters
-    return variables

@@ -3,12 +3,13 @@ import re
 import shlex
 
 import pytest
-from support import REGIME_CASES, close, run_notebook
+from reading import Reading
+from support import REGIME_CASES, close
 
 import swdev_lib as sw
 from swdev_lib.explorers import Explorer, Slider
 from swdev_lib.explorers.live_figure import LiveFigure
-from swdev_lib.plots import Figures, views
+from swdev_lib.plots import views
 from swdev_lib.runner import parameters, suite
 
 WITH_EXPLORER = [path for path in suite.find() if "Explorer(" in path.read_text(encoding="utf-8")]
@@ -25,8 +26,8 @@ def test_the_start_and_every_appendix_have_one():
 
 @pytest.mark.parametrize("path", WITH_EXPLORER, ids=lambda path: path.stem)
 def test_through_every_regime_and_back(path, monkeypatch, tmp_path):
-    monkeypatch.setattr(Figures, "show", lambda *args, **options: None)
-    explorer = run_notebook(path, samples=6, most_cycles=4, burst=1.0)["explorer"]
+    with monkeypatch.context() as without_drawing:
+        explorer = Reading(without_drawing, path.stem, burst=1.0).variables["explorer"]
     pictures = set()
     for regime, (N, T) in REGIME_CASES.items():
         explorer.sliders["T"].value, explorer.sliders["N"].value = T, N

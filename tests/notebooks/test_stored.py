@@ -2,6 +2,8 @@
 
 import json
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -38,6 +40,14 @@ def test_defaults_are_the_baseline_and_papermill_sees_them_all(path):
     defaults = suite.defaults(path)
     assert {name: defaults[name] for name in BASELINE} == BASELINE and defaults["out"] is None
     assert papermill.inspect_notebook(str(path)).keys() == defaults.keys()
+
+
+def test_as_a_script_it_runs_and_prints_readable_text(tmp_path):
+    convert = [sys.executable, "-m", "nbconvert", "--to", "script", "--output-dir", tmp_path, NOTEBOOKS[0]]
+    subprocess.run(convert, check=True, capture_output=True)
+    script = tmp_path / f"{NOTEBOOKS[0].stem}.py"
+    printed = subprocess.run([sys.executable, script], check=True, capture_output=True, text=True).stdout
+    assert "<Figure start_plan>" in printed and "2679" in printed and len(printed) < 3000
 
 
 def test_the_start_notebook_links_to_every_other():

@@ -7,9 +7,9 @@ import pytest
 import scipy
 import sympy as sp
 from support import close
+from swdev_lib.lessons import backlog
 
 import swdev_lib as sw
-from swdev_lib.lessons import backlog
 from swdev_lib.runner import suite
 from swdev_lib.verification import derivation
 

@@ -1,0 +1,46 @@
+"""What makes the slow notebooks quick enough to run many times over."""
+
+import functools
+
+from swdev_lib.lessons import assumptions, grids, verification
+
+import swdev_lib as sw
+from swdev_lib import cases
+from swdev_lib.verification import adjoints, refinement, symbolic
+from swdev_lib.verification.direct import solve_direct
+
+# A notebook's own names, which are replaced after any cell that sets them.
+CONSTANTS = {"samples": 6, "most_cycles": 4}
+
+# Scenarios share many of their examples, and the algebra depends on none.
+ONCE = [
+    (symbolic, "verify", functools.cache(symbolic.verify)),
+    (adjoints, "integrate_adjoints", functools.cache(adjoints.integrate_adjoints)),
+]
+
+
+def impatient(*project, max_iterations=None, **options):
+    return solve_direct(*project, max_iterations=40, **options)
+
+
+# IPOPT is slow. So its notebooks get coarse grids, few iterations, and no examples beside the project.
+QUICK = [
+    (cases, "each_regime", lambda plan: {plan.regime: plan}),
+    (grids, "MOST_INTERVALS", 24),
+    (refinement, "MOST_INTERVALS", 32),
+]
+SHORTCUTS = {
+    "verification": [
+        *QUICK,
+        (sw, "solve_direct", functools.cache(solve_direct)),
+        (verification, "solve_direct", impatient),
+        (verification, "LAST_GRID", 24),
+    ],
+    "assumptions": [
+        *QUICK,
+        (sw, "solve_direct", impatient),
+        (assumptions, "solve_direct", impatient),
+        (assumptions, "INTERVALS", 8),
+        (assumptions, "RECIPE_STEPS", 30),
+    ],
+}
