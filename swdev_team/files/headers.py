@@ -149,7 +149,7 @@ class Wanted:
             doubtful = not declared and means_otherwise(name, header)
             return Rank(Fit.DOUBTFUL if doubtful else Fit.USUAL, usual[bare], has_brackets=True)
         if reworded:
-            return Rank(Fit.IN_OTHER_WORDS, preference=int(has_word(header, "cum|cumulative|total")))
+            return Rank(Fit.IN_OTHER_WORDS, preference=int(has_word(header, "cum|cumulative|total|actuals?")))
         return None
 
     def match(self, cells: Sequence[object]) -> dict[str, Match]:

@@ -101,8 +101,9 @@ def find(table: Table) -> int | None:
     for column in named or spare:
         if _holds_dates(table, column):
             return column
-    if named:
-        return named[0]
+    for column in named:
+        if key(table.header[column]) != "we":  # without dates, "W/E" may as well be a weekend
+            return column
     return next((column for column in spare if _counts_periods(table, column)), None)
 
 

@@ -88,6 +88,7 @@ def test_a_log_that_rests_on_guesses_is_refused_for_its_bad_cell(file):
         ("date,errors|Budget,50|2026-01-05,9|2026-01-12,7", [9, 7], "Row 2 is marked as still to come"),
         ("week,errors,Status|1,9,|2,7,estimated", [9, 7], "Row 3 is marked 'estimated', as a plan"),
         ("release,errors|1,9|Total recall,5|2,7|3,4", [9, 7, 4], "Row 3, 'Total recall', was taken for"),
+        ("W/E,errors|1,9|0,7|1,4", [9, 7, 4], ""),
         ("FC,Actual bugs|1,9|2,7", [9, 7], "and not 'FC'"),
         ("sprint,errors|Login,9|Cart,7|Remaining features,4", [9, 7, 4], "Row 4 is marked 'Remaining"),
         ("sprint,errors|Login,2|Cart,3|Search,1|RC,6|Launch,1", [2, 3, 1, 6, 1], "Row 5 equals the sum"),
@@ -118,6 +119,7 @@ def test_a_period_is_left_out_only_if_it_is_surely_none(file, content, errors, w
         ("size,Type|20,Epic|3,Story", [20, 3], "Row 2 is of a type that may hold"),
         ("size,Type,Status|8,Epic,|3,Story,Done|5,Story,", [5], "Row 2 is an epic"),
         ("size,Weight|3,1|3,1.1|5,2", [3, 3, 5], "Row 2 is the sum of the children under 'Weight', but"),
+        ("Actual points,Total size,User story points|1,1,3|2,2,5", [3, 5], "and not 'Actual points'"),
         ("size,Actual points|3,2|5,", [3, 5], "and not 'Actual points'"),
     ],
 )
