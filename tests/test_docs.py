@@ -38,7 +38,7 @@ def anchors(path):
 @pytest.mark.parametrize("page", [p for p in PAGES if "```console" in markdown(p)], ids=relative)
 def test_the_commands_run(page, tmp_path, swdev, no_kernels):
     text = page.read_text("utf-8")
-    for name, content in re.findall(r"`([\w.]+)`:\n\n```(?:toml|csv)\n(.*?)```", text, re.DOTALL):
+    for name, content in re.findall(r"`([\w.]+)`:\n\n```(?:toml|csv|ini)\n(.*?)```", text, re.DOTALL):
         (tmp_path / name).write_text(content)
     (tmp_path / "notebooks").mkdir()
     for example in (suite.EXAMPLE_LOG, suite.EXAMPLE_EXPORT):
