@@ -21,23 +21,15 @@ DIRECTIONS = """\
 ```"""
 
 
-def only_draws(statement: ast.stmt) -> bool:
-    """True for a bare `lesson.something(...)` or `show(...)`."""
-    if not (isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Call)):
-        return False
-    name = ast.unparse(statement.value.func)
-    return name == "show" or name.startswith("lesson.")
-
-
 def is_folded(cell: NotebookNode) -> bool:
-    """True for code that teaches nothing: imports, checks of parameters, drawing, and an explorer's parts."""
+    """True for code that teaches nothing: imports, checks of parameters, and an explorer's parts."""
     if "checks" in cell.metadata.get("tags", []):
         return True
     if re.search(r"\bExplorer\(|^def view\(", cell.source, re.MULTILINE):
         return True
     python = TransformerManager().transform_cell(cell.source)  # a cell may hold %magics
     statements = ast.parse(python).body
-    return all(isinstance(each, ast.Import | ast.ImportFrom) or only_draws(each) for each in statements)
+    return all(isinstance(each, ast.Import | ast.ImportFrom) for each in statements)
 
 
 def prepare_notebook(app: Sphinx, page: str, source: list[str]) -> None:
