@@ -2,8 +2,6 @@
 
 import functools
 
-from swdev_lib.lessons import assumptions, grids, verification
-
 import swdev_lib as sw
 from swdev_lib import cases
 from swdev_lib.verification import adjoints, refinement, symbolic
@@ -11,6 +9,8 @@ from swdev_lib.verification.direct import solve_direct
 
 # A notebook's own names, which are replaced after any cell that sets them.
 CONSTANTS = {"samples": 6, "most_cycles": 4}
+CONSTANTS |= {"CHECKING_GRIDS": [12, 24], "USUAL_FINEST": 24, "IPOPT_ITERATIONS": 40}
+CONSTANTS |= {"VARIANT_GRIDS": [8, 16], "RECIPE_STEPS": 30}
 
 # Scenarios share many of their examples, and the algebra depends on none.
 ONCE = [
@@ -26,21 +26,9 @@ def impatient(*project, max_iterations=None, **options):
 # IPOPT is slow. So its notebooks get coarse grids, few iterations, and no examples beside the project.
 QUICK = [
     (cases, "each_regime", lambda plan: {plan.regime: plan}),
-    (grids, "MOST_INTERVALS", 24),
     (refinement, "MOST_INTERVALS", 32),
 ]
 SHORTCUTS = {
-    "verification": [
-        *QUICK,
-        (sw, "solve_direct", functools.cache(solve_direct)),
-        (verification, "solve_direct", impatient),
-        (verification, "LAST_GRID", 24),
-    ],
-    "assumptions": [
-        *QUICK,
-        (sw, "solve_direct", impatient),
-        (assumptions, "solve_direct", impatient),
-        (assumptions, "INTERVALS", 8),
-        (assumptions, "RECIPE_STEPS", 30),
-    ],
+    "verification": [*QUICK, (sw, "solve_direct", functools.cache(solve_direct))],
+    "assumptions": [*QUICK, (sw, "solve_direct", impatient)],
 }
