@@ -8,12 +8,13 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+import sympy
 from reading import Reading
 
 from swdev_lib.plots.chart import rows
 from swdev_lib.runner import suite
 
-NUMERIC = (numbers.Real, np.ndarray, pd.Series, casadi.SX, casadi.MX, casadi.DM)
+NUMERIC = (numbers.Real, np.ndarray, pd.Series, casadi.SX, casadi.MX, casadi.DM, sympy.Expr)
 EXPLORER = "view"  # which shows nothing that is kept
 
 
