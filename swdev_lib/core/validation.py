@@ -28,6 +28,10 @@ class InfeasibleError(ValueError):
         return f"The deadline T = {self.T:.14g} {why}: the least feasible T is {self.least_T:.14g}."
 
 
+class AccuracyWarning(UserWarning):
+    """A numerical optimum should not be taken at its word."""
+
+
 class ConvergenceError(RuntimeError):
     """A numerical method stopped short of its tolerance."""
 

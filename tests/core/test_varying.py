@@ -1,6 +1,7 @@
 """`solve_varying` against the reference values, the closed forms, IPOPT, and integration of its schedule."""
 
 import math
+import warnings
 
 import numpy as np
 import pytest
@@ -213,3 +214,22 @@ def test_the_weights_integrate_a_quartic_exactly():
     assert close(0.2) == cells.NODES**4 @ cells.BOOLE
     for power in range(5):
         assert cells.NODES**power @ cells.TO_THE_END == close((1 - cells.NODES ** (power + 1)) / (power + 1))
+
+
+@pytest.mark.parametrize("risky", [0, 702, 1501, 2999])
+def test_no_entry_of_a_table_with_a_value_for_each_module_is_dropped(risky):
+    model, risk = sw.Model(1, 0, 1, 0.0005, 0, 5), np.ones(3001)
+    risk[risky] = 2000
+    plan = sw.solve_varying(model, 3000, 4000, fresh=lambda n: risk[int(n)])
+    items = sw.solve_backlog(model, {"size": np.ones(3000), "risk": risk[:-1]}, 4000)
+    assert plan.final_errors == close(items.final_errors, rel=1e-6)
+
+
+def test_too_many_modules_to_look_inside_each_draw_a_warning_unless_the_points_are_chosen():
+    model = sw.Model(1, 0, 1, 0, 0, 5)
+    with pytest.warns(UserWarning, match="not inside each of the 1e\\+06 modules"):
+        sw.solve_varying(model, 1e6, 2e6, fresh=lambda n: 1 + 0 * n)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        chosen = sw.solve_varying(model, 1e6, 2e6, fresh=lambda n: 1 + 0 * n, points=1024)
+        assert chosen.final_errors == close(sw.solve_varying(model, 1e6, 2e6, fresh=1).final_errors)

@@ -1,10 +1,13 @@
 """`solve_varying`: solve on a grid, refine it, and solve again."""
 
+import math
+import warnings
+
 import numpy as np
 
 from ..model import ORIGIN, Model, State, check_types
 from ..solver import ROUNDING, slack
-from ..validation import ConvergenceError, InfeasibleError, number, representable, whole
+from ..validation import AccuracyWarning, ConvergenceError, InfeasibleError, number, representable, whole
 from . import cells as grid
 from . import pauses as pausing
 from . import rates, refine
@@ -14,6 +17,9 @@ from .plan import VaryingPlan
 from .rates import Rate
 
 MOST_ROUNDS = 40
+LEAST_POINTS = 1024
+POINTS_PER_MODULE = 2  # so that one falls well inside each, wherever the grid starts
+MOST_MODULES = 100_000  # a look inside each of more would take over several seconds
 
 
 def solve_varying(
@@ -27,7 +33,7 @@ def solve_varying(
     breeding: Rate | None = None,
     finding: Rate | None = None,
     u_max: float = 1,
-    points: int = 1024,
+    points: int | None = None,
 ) -> VaryingPlan:
     """Find the global optimum when the rates are any functions of the size n, smooth or not.
 
@@ -45,7 +51,8 @@ def solve_varying(
         The largest share of effort that may go to building.
     points
         The number of sizes at which the rates are first looked at. The grid is refined from there, but a
-        feature that falls wholly between two of these is missed.
+        feature that falls wholly between two of these is missed. By default there are at least 1,024, and
+        two in every module, so that a table with a value for each module is read whole.
 
     Raises
     ------
@@ -53,6 +60,11 @@ def solve_varying(
         If building at `u_max` overruns T.
     ConvergenceError
         If no grid brings the error below one part in a million.
+
+    Warns
+    -----
+    AccuracyWarning
+        If there are over 100,000 modules, which is too many for that default.
 
     Examples
     --------
@@ -64,11 +76,13 @@ def solve_varying(
     check_types(model, start)
     N, T = number("N", N, positive=True), number("T", T)
     u_max = number("u_max", u_max, positive=True, at_most=1)
-    points = whole("points", points, least=16, at_most=refine.MOST_CELLS)
     if start.n > N * (1 + ROUNDING):
         raise ValueError(f"The start has more modules (n = {start.n:g}) than the project (N = {N:g}).")
     given = {"effort": effort, "fresh": fresh, "breeding": breeding, "finding": finding}
     functions = rates.of_the_paper(model) | {name: rate for name, rate in given.items() if rate is not None}
+    if points is None:
+        points = _first_look(N - start.n) if any(map(callable, given.values())) else LEAST_POINTS
+    points = whole("points", points, least=16, at_most=refine.MOST_CELLS)
 
     with np.errstate(all="ignore"):
         if start.n >= N * (1 - ROUNDING):
@@ -94,6 +108,20 @@ def solve_varying(
         _cells=cells,
         _pauses=pauses,
     )
+
+
+def _first_look(modules: float) -> int:
+    """The number of sizes that puts some inside every whole module or, with a warning, the least number."""
+    if modules <= MOST_MODULES:
+        return max(LEAST_POINTS, math.ceil(POINTS_PER_MODULE * modules))
+    warnings.warn(
+        f"The rates are first looked at in {LEAST_POINTS} places, and not inside each of the {modules:.6g} "
+        f"modules, so a narrow feature may be missed. Give points={LEAST_POINTS} if they are smooth, and "
+        f"otherwise more, up to {refine.MOST_CELLS}.",
+        AccuracyWarning,
+        stacklevel=3,
+    )
+    return LEAST_POINTS
 
 
 def _slack(cells: Cells, start: State, T: float, final: bool = True) -> float:
