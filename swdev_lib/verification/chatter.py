@@ -7,6 +7,7 @@ import numpy as np
 from ..core.validation import Array, ConvergenceError, Mask
 from .collocation import Optimum
 from .problem import Problem
+from .replay import Steps
 from .search import Search
 
 NEAR_BOUND = 0.25  # within this share of the range from a bound, the control is on that side
@@ -14,6 +15,9 @@ BRIEF = 2  # a visit to one side of at most so many intervals is as short as the
 MANY_VISITS = 4  # a switch or two can make fewer brief visits than this
 MIXED = 0.02  # beyond this share of the range from both bounds, the control mixes them
 LEAST_ARC = 3  # mixing on fewer intervals in a row is only a switch that falls between two edges
+OFF_BOUND = 1e-4  # beyond this share, an interval may hide a stretch of mixing
+PARTS = 8  # into which such an interval is cut
+CLOSER_LOOKS = 2
 ROUNDING = 1e-9  # the Hamiltonian is linear in u if it bends by less than this share of its terms
 SAME = 1e-3  # objectives this close may differ only by the grid
 
@@ -56,11 +60,24 @@ def limit(problem: Problem, optimum: Optimum, max_iterations: int) -> Optimum | 
     return best if best.objective < optimum.objective + SAME * abs(optimum.objective) else None
 
 
-def takes_turns(problem: Problem, limit: Optimum) -> bool:
-    """Whether the limit mixes the two bounds for a while, where a steady share would do worse.
+def taking_turns(problem: Problem, limit: Optimum, max_iterations: int) -> Optimum | None:
+    """The limit, if it mixes the two bounds for a while where a steady share would do worse.
 
-    This finds the chatter even when IPOPT's own local optimum switches only a few times.
+    This finds the chatter even when IPOPT's own local optimum switches only a few times. A stretch of mixing
+    that is short beside the intervals looks like a switch, so those intervals are cut up and solved again.
     """
-    position = _position(problem, limit)
-    mixing = (position > MIXED) & (position < 1 - MIXED) & _mixing_costs(problem, limit)
-    return any(mixes and len(list(run)) >= LEAST_ARC for mixes, run in groupby(mixing))
+    search = Search(problem.taking_turns(), max_iterations)
+    for closer_looks in range(CLOSER_LOOKS + 1):
+        position = _position(problem, limit)
+        to_a_bound = np.minimum(position, 1 - position) * _mixing_costs(problem, limit)
+        if any(mixes and len(list(run)) >= LEAST_ARC for mixes, run in groupby(to_a_bound > MIXED)):
+            return limit
+        if closer_looks == CLOSER_LOOKS or to_a_bound.max() < OFF_BOUND:
+            break
+        parts = np.where(to_a_bound > OFF_BOUND, PARTS, 1)
+        edges = np.interp(np.arange(parts.sum() + 1), np.append(0, np.cumsum(parts)), limit.steps.edges)
+        try:
+            limit = search.optimum(edges, Steps(edges, limit.steps.u.repeat(parts)))
+        except ConvergenceError:
+            break
+    return None

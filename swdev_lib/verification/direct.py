@@ -95,7 +95,7 @@ def solve_direct(
     Warns
     -----
     AccuracyWarning
-        If the result's `error` is over 0.1%, its control chatters, or it is worse than the guess.
+        If the result's `error` is over 0.1%, its control chatters, or a better schedule is known.
 
     Examples
     --------
@@ -136,7 +136,7 @@ def solve_direct(
     edges = first.edges if first else guesses.equal_intervals(problem, intervals)
     search = Search(problem, max_iterations)
     if rtol is None:
-        result = refinement.on_one_grid(search, edges, first).result
+        result = refinement.on_one_grid(search, edges, first)
     else:
         result = refinement.refine(search, edges, first, rtol)
     if given:

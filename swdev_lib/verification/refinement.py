@@ -3,7 +3,6 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
 from ..core.validation import Array, ConvergenceError
 from . import chatter, guesses
@@ -17,13 +16,6 @@ LEAST_GRIDS = 3  # two grids can agree by chance, when a switch falls on an edge
 SHRINKS_BY = 4  # halving the intervals divides the change by about this
 MOST_FAILURES = 3  # a grid may be too coarse for IPOPT, but after so many the cause is another
 NEARLY_FINISHED = 1e-4  # a guess that misses N by a larger share solves another problem
-
-
-class Checked(NamedTuple):
-    """A result, and an objective that some schedule is known to reach."""
-
-    result: Direct
-    within_reach: float
 
 
 def _gap(value: float, reference: float) -> float:
@@ -40,18 +32,18 @@ def _replay_error(problem: Problem, steps: Steps, final_errors: float, objective
     return max(gaps)
 
 
-def on_one_grid(search: Search, edges: Array, guess: Steps | None) -> Checked:
+def on_one_grid(search: Search, edges: Array, guess: Steps | None) -> Direct:
     """The optimum on this grid, with its error and whether it chatters."""
     problem = search.problem
     optimum = search.optimum(edges, guess)
     limit = chatter.limit(problem, optimum, search.max_iterations)
     chatter_limit = None
-    if limit and chatter.takes_turns(problem, limit):
-        chatter_limit = limit.objective
+    if limit and (turns := chatter.taking_turns(problem, limit, search.max_iterations)):
+        chatter_limit, limit = turns.objective, turns
     elif limit:  # it needs only a few switches, so it is a good start
         with suppress(ConvergenceError):
             optimum = min(optimum, search.optimum(edges, limit.steps), key=lambda found: found.objective)
-    result = Direct(
+    return Direct(
         t=edges,
         n=optimum.n,
         m=optimum.m,
@@ -63,8 +55,8 @@ def on_one_grid(search: Search, edges: Array, guess: Steps | None) -> Checked:
         error=_replay_error(problem, optimum.steps, optimum.m[-1], optimum.objective),
         chatters=chatter_limit is not None or chatter.flips(problem, optimum),
         chatter_limit=chatter_limit,
+        within_reach=limit.objective if limit else None,
     )
-    return Checked(result, within_reach=limit.objective if limit else optimum.objective)
 
 
 def beside_guess(problem: Problem, result: Direct, guess: Steps) -> Direct:
@@ -81,15 +73,17 @@ def beside_guess(problem: Problem, result: Direct, guess: Steps) -> Direct:
     return replace(result, guess_objective=float(path.objective + cost_of_finishing))
 
 
-def _unsettled(results: list[Direct], within_reach: float, rtol: float) -> str:
+def _unsettled(results: list[Direct], rtol: float) -> str:
     """Why the last of these results, on ever finer grids, is not yet the answer, or "" if it is."""
     last = results[-1]
     if last.chatters:
         return explain_chatter(last)
     if last.error > rtol:
         return f"The result and a replay of its schedule still differ by {last.error:.2g} of their size."
-    if last.objective - within_reach > rtol * abs(within_reach):
-        return f"It gives {last.objective:.6g}, but switches off the grid can reach about {within_reach:.6g}."
+    if last.falls_short(rtol):
+        return (
+            f"It gives {last.objective:.6g}, but switches off the grid reach about {last.within_reach:.6g}."
+        )
     if len(results) < LEAST_GRIDS:
         return "IPOPT converged on too few grids to compare them."
     change = _gap(results[-2].objective, last.objective)
@@ -110,7 +104,7 @@ def refine(search: Search, edges: Array, guess: Steps | None, rtol: float) -> Di
     while True:
         intervals = len(edges) - 1
         try:
-            result, within_reach = on_one_grid(search, edges, guess)
+            result = on_one_grid(search, edges, guess)
         except OutOfRangeError:
             raise
         except ConvergenceError as error:
@@ -120,7 +114,7 @@ def refine(search: Search, edges: Array, guess: Steps | None, rtol: float) -> Di
             if result.chatter_limit is not None:
                 raise ConvergenceError(f"The answer cannot settle. {explain_chatter(result)}")
             results.append(result)
-            reason = _unsettled(results, within_reach, rtol)
+            reason = _unsettled(results, rtol)
             if not reason:
                 return result
             guess = Steps(result.t, result.u)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core.display import Summarised
 from ..core.plottable import Course, Plottable
+from ..core.validation import AccuracyWarning as AccuracyWarning
 from ..core.validation import Array
 
 if TYPE_CHECKING:
@@ -15,10 +16,6 @@ if TYPE_CHECKING:
 NEARLY_NONE = 0.02  # IPOPT only approaches its bounds, so a smaller share of the effort counts as none
 MOST_ERROR = 1e-3  # a larger gap to the replay draws a warning
 SAME_OBJECTIVE = 1e-5  # a guess that is better by a smaller share is as good, up to the grid
-
-
-class AccuracyWarning(UserWarning):
-    """A numerical optimum should not be taken at its word."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +37,8 @@ class Direct(Summarised, Plottable):
         Whether the control gains by switching between its bounds as fast as the grid allows.
     chatter_limit
         The objective that ever faster switching approaches, if that was found.
+    within_reach
+        If mixing the two kinds of work has a cost: the objective that switches off this grid can approach.
     guess_objective
         What the guess itself achieves, if there was one that builds N modules within the bounds on u.
     """
@@ -56,6 +55,7 @@ class Direct(Summarised, Plottable):
     chatters: bool = False
     chatter_limit: float | None = None
     guess_objective: float | None = None
+    within_reach: float | None = None
 
     @property
     def final_errors(self) -> float:
@@ -80,6 +80,12 @@ class Direct(Summarised, Plottable):
             return False
         return self.objective - self.guess_objective > SAME_OBJECTIVE * abs(self.guess_objective)
 
+    def falls_short(self, rtol: float = MOST_ERROR) -> bool:
+        """Whether some schedule off the grid is known to do better by more than this share."""
+        if self.within_reach is None:
+            return False
+        return self.objective - self.within_reach > rtol * abs(self.within_reach)
+
     def doubts(self) -> list[str]:
         """What speaks against this result, and what to do about it. `solve_direct` warns of each."""
         doubts = []
@@ -95,6 +101,11 @@ class Direct(Summarised, Plottable):
             )
         if self.chatters:
             doubts.append(explain_chatter(self))
+        elif self.falls_short():
+            doubts.append(
+                f"This result is {self.objective:.5g}, but switches off its grid can reach about "
+                f"{self.within_reach:.5g}. Use more intervals, or a guess that has those switches."
+            )
         if self.worse_than_guess:
             doubts.append(
                 f"This result, {self.objective:.7g}, is worse than its guess, {self.guess_objective:.7g}. "

@@ -355,3 +355,27 @@ def test_ctrl_c_inside_ipopt_interrupts(monkeypatch):
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, before)
     assert [solver.stats()["return_status"] for solver in solvers] == ["NonIpopt_Exception_Thrown"]
+
+
+@pytest.mark.parametrize("intervals", [8, 20])
+def test_chatter_is_found_where_the_concurrent_phase_is_shorter_than_two_intervals(intervals):
+    model = sw.Model(0.2, 0.05, 4, 0.012, 0.047, 0.3)
+
+    def debugging(t, n, m, u):
+        return 0.3 * (1 - u) * m / n * (1 - u / 2)
+
+    with pytest.warns(AccuracyWarning):
+        found = sw.solve_direct(model, 350, 3200, intervals, debugging=debugging)
+    assert found.chatters and found.chatter_limit == close(sw.solve(model, 350, 3200).final_errors, rel=1e-3)
+
+
+def test_a_switch_that_the_grid_cannot_make_draws_a_warning():
+    def debugging(t, n, m, u):
+        return 1.5 * (1 - u) * m / n * (1 - u / 2)
+
+    with pytest.warns(AccuracyWarning, match="switches off its grid"):
+        found = sw.solve_direct(sw.BASELINE, 20, 40, intervals=9, debugging=debugging)
+    best = sw.solve(sw.BASELINE, 20, 40).final_errors
+    assert (
+        not found.chatters and found.within_reach == close(best, rel=5e-3) and found.objective > 1.005 * best
+    )
