@@ -75,9 +75,12 @@ def panel_size(charts: Sequence[Chart], rows: int, columns: int) -> Size:
     width, height = PANEL_SIZES[min(columns, MOST_COLUMNS)]
     if rows > 1:
         height = STACKED_HEIGHT
+    larger = _enlargement()
     if style.is_set("figure.figsize"):
         width, height = rcParams["figure.figsize"]
-    larger = _enlargement()
+    elif larger > 1:  # the wider margins should take nothing from the data
+        width += (larger - 1) * (LEFT_MARGIN + RIGHT_MARGIN)
+        height += (larger - 1) * (BOTTOM_MARGIN + TOP_MARGIN_WITH_TITLE)
     for chart in charts:
         height = max(height, larger * (HEIGHT_BESIDES_CATEGORIES + CATEGORY_HEIGHT * len(chart.categories)))
         # An axis label is centred on its axis, and may reach into the narrower margin and as far opposite.
@@ -119,8 +122,6 @@ def enclose(figure: Figure) -> None:
         return
     page = Bbox.from_bounds(0, 0, *figure.get_size_inches())
     content = figure.get_tightbbox()
-    if page.contains(*content.min) and page.contains(*content.max):
-        return
     needed = Bbox.union([page, content.padded(EDGE)])
     for ax in figure.axes:
         left, bottom, width, height = ax.get_position().bounds
