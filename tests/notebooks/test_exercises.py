@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import scipy
 import sympy as sp
+from reading import Reading
 from support import close
-from swdev_lib.lessons import backlog
 
 import swdev_lib as sw
 from swdev_lib.runner import suite
@@ -188,16 +188,21 @@ def _():
     return n, first.end - first.start
 
 
+def scaled_backlog(N):
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        return Reading(monkeypatch, "backlog").variables["scaled_backlog"](N)
+
+
 @answer("backlog", 1)
 def _():
-    items = backlog.made_up(100)
+    items = scaled_backlog(100)
     orders = [items.sort_values("risk", kind="stable", ascending=rising) for rising in (True, False)]
     return [sw.solve_backlog(MODEL, order, 200).final_errors for order in [*orders, items]]
 
 
 @answer("backlog", 2)
 def _():
-    assert sw.solve_backlog(MODEL, backlog.made_up(90), 200, sw.State(t=12, n=10, m=200)).debug_first > 0
+    assert sw.solve_backlog(MODEL, scaled_backlog(90), 200, sw.State(t=12, n=10, m=200)).debug_first > 0
 
 
 @answer("plan_your_project", 1)
