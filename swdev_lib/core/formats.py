@@ -70,7 +70,7 @@ def compact(value: float) -> str:
     >>> compact(0), compact(-1250.5), compact(200_000), compact(3.2e-9)
     ('0', '−1250.5', '2e5', '3.2e−9')
     """
-    if value == 0 or 1e-3 <= abs(value) < 1e5:
+    if value == 0 or 1e-3 <= abs(value) < 1e5 or math.isinf(value):  # a tick beyond the axis may overflow
         text = f"{value:.6g}"
     else:
         mantissa, exponent = _mantissa_and_exponent(value)
