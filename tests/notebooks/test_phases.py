@@ -1,12 +1,15 @@
 """The start notebook, Appendices A and B, and global optimality."""
 
+import re
+
 import numpy as np
 import pytest
 from reading import SLOW_TEAM, Reading
+from support import close, extreme
 
 import swdev_lib as sw
 from swdev_lib import words
-from swdev_lib.plots import views
+from swdev_lib.plots import Figures, views
 
 
 @pytest.mark.parametrize(
@@ -25,3 +28,83 @@ def test_undebugged_errors_never_seem_fewer_than_the_optimal_ones(k2, k3):
     optimal, undebugged = chart.layers[:2]
     assert undebugged.x[-1] == 100 or undebugged.y[-1] > chart.ylim[1]  # it ends at an edge of the panel
     assert np.all(np.interp(optimal.x, undebugged.x, undebugged.y) >= optimal.y * (1 - 1e-9))
+
+
+def with_zero_for(name, monkeypatch, notebook):
+    """A run, not yet begun, in which the function `name` returns zero."""
+    run = Reading(monkeypatch, notebook, run=False)
+    (cell,) = [cell for cell in run.cells if re.search(rf"^def {name}\(", cell.source, re.MULTILINE)]
+    cell.source += f"\n{name} = lambda *values, real={name}: 0 * real(*values)"
+    return run
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize(
+    ("notebook", "name"),
+    [
+        (notebook, name)
+        for notebook, names in {
+            "start": "n_dot m_dot",
+            "a": "errors_on_arc errors_building B time_on_arc share_on_arc clebsch errors_found",
+            "b": "hamiltonian lambda1_building H_u",
+            "optimality": "w W pooled level depth final_errors slack_spent",
+        }.items()
+        for name in names.split()
+    ],
+)
+def test_a_formula_that_returns_zero_fails_a_claim(notebook, name, monkeypatch):
+    run = with_zero_for(name, monkeypatch, notebook)
+    with pytest.raises(AssertionError, match="should"):
+        for cell in run.cells:
+            run.run_cell(cell)
+
+
+def test_the_switching_function_that_is_drawn_is_the_one_in_the_cell(monkeypatch):
+    run = with_zero_for("H_u", monkeypatch, "b")
+    for cell in run.cells:
+        cell.source = re.sub(r"assert np.all\(abs\(gain - slope\).*", "", cell.source)
+        run.run_cell(cell)
+    (line,) = [layer for layer in run.charts["b_switching"][0].layers if layer.kind == "line"]
+    assert not line.y.any()
+
+
+@pytest.mark.parametrize("parameters", [{}, {"T": 150}, {"T": 3000}, {"k2": 0}, SLOW_TEAM])
+def test_the_start_integrates_the_habits_as_the_library_does(parameters, monkeypatch):
+    found = Reading(monkeypatch, "start", **parameters).variables
+    for schedule in found["habits"].values():
+        expected = sw.simulate(found["model"], schedule).final_errors
+        assert found["follow"](schedule)[1] == close(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "failing"),
+    [
+        ({}, []),
+        ({"k3": 0}, ["A.4"]),
+        ({"k3": 1e-9}, ["A.4"]),
+        ({"k4": 0}, ["A.12"]),
+        ({"k4": 1e-12}, ["A.12"]),
+    ],
+)
+def test_appendix_a_says_when_a_printed_formula_fails(parameters, failing, monkeypatch):
+    run = Reading(monkeypatch, "a", **parameters)
+    assert re.findall(r"\((A\.\d+)\) fails as printed", run.text) == failing
+    undebugged = run.charts["a_plane"][0].layers[1]
+    assert undebugged.y == close(run.variables["model"].errors_without_debugging(undebugged.x), rel=1e-9)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("seed", [0, 6, 7, 13])
+@pytest.mark.parametrize("notebook", ["start", "a", "b", "optimality"])
+def test_the_claims_hold_in_the_corners(notebook, seed, monkeypatch):
+    model, N, T = extreme(seed)
+    run = Reading(monkeypatch, notebook, N=N, T=T, **model.to_dict())
+    assert run.charts and not re.search(r"\b(nan|inf)\b", run.text)
+
+
+def test_weights_near_the_largest_float_can_be_drawn(monkeypatch, tmp_path):
+    charts = Reading(monkeypatch, "optimality", N=13600, T=5e6, samples=1).charts["optimality_water"]
+    assert max(chart.values("y").max() for chart in charts) > 1e290
+    monkeypatch.undo()
+    Figures(tmp_path).show("water", "The ticks beyond the top of an axis overflow.", *charts)
+    assert (tmp_path / "water.png").exists()
