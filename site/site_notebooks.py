@@ -1,4 +1,4 @@
-"""Stored notebooks as pages to read: folded code, alt text, and directions where an explorer stands."""
+"""Stored notebooks as pages to read: a download, folded code, alt text, and directions for an explorer."""
 
 import ast
 import re
@@ -38,6 +38,9 @@ def prepare_notebook(app: Sphinx, page: str, source: list[str]) -> None:
     if path.suffix != ".ipynb":
         return
     notebook = nbformat.reads(source[0], as_version=4)
+    opening = notebook.cells[0]
+    title, _, rest = opening.source.partition("\n")
+    opening.source = f"{title}\n\n{{download}}`Download this notebook <{path.name}>`\n{rest}"
     for cell in notebook.cells:
         if cell.cell_type != "code":
             continue

@@ -42,6 +42,12 @@ def keep_equations_whole(app: Sphinx, tree: nodes.document) -> None:
         equation["no-wrap"] = equation["nowrap"] = True
 
 
+def link_figures(app: Sphinx, tree: nodes.document, page: str) -> None:
+    """Sphinx links a picture to its file, for a tap to enlarge, if it has a width. site.css resets that."""
+    for image in tree.findall(nodes.image):
+        image["width"] = "100%"
+
+
 def shorten_signature(
     app: Sphinx,
     kind: str,
@@ -68,5 +74,6 @@ def setup(app: Sphinx) -> None:
     app.add_lexer("csv", TextLexer)
     app.connect("source-read", add_navigation)
     app.connect("doctree-read", keep_equations_whole)
+    app.connect("doctree-resolved", link_figures)
     app.connect("autodoc-process-signature", shorten_signature)
     app.connect("build-finished", write_index)
