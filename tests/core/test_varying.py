@@ -233,3 +233,9 @@ def test_too_many_modules_to_look_inside_each_draw_a_warning_unless_the_points_a
         warnings.simplefilter("error")
         chosen = sw.solve_varying(model, 1e6, 2e6, fresh=lambda n: 1 + 0 * n, points=1024)
         assert chosen.final_errors == close(sw.solve_varying(model, 1e6, 2e6, fresh=1).final_errors)
+
+
+def test_the_drawn_control_has_no_spike_where_concurrent_work_is_slow():
+    general, exact = sw.solve_varying(MODEL, 1300, 40000), sw.solve(MODEL, 1300, 40000)
+    t = general.times()
+    assert general.at(t).u == close(exact.at(t).u, rel=0.01)

@@ -191,9 +191,12 @@ class VaryingPlan(Summarised, Plottable):
 
     def times(self, points: int = 60) -> Array:
         """Times to draw: `points` in each phase, just clear of the switches on either side."""
-        sliver = TOO_SHORT * self._cells.build_time.sum()
         pieces = []
         for phase in self.phases:
+            sliver = TOO_SHORT * self._cells.build_time.sum()
+            if phase.kind == "concurrent":  # its outer steps hold part of a switch, and may be slow
+                steps = np.diff(self._path.t[(phase.start <= self._path.t) & (self._path.t <= phase.end)])
+                sliver = max(sliver, 1.01 * steps[0], 1.01 * steps[-1])
             margin = min(sliver, (phase.end - phase.start) / 100)
             pieces.append(np.linspace(phase.start + margin, phase.end - margin, points))
         times = np.concatenate(pieces)
