@@ -98,10 +98,6 @@ def _stale(issues: Issues, today: int) -> Iterator[str]:
 
 def _effort(issues: Issues, effort: pd.DataFrame, log: pd.DataFrame) -> Iterator[str]:
     if effort.empty:
-        yield (
-            "No time is logged, so the effort columns are empty and no plan can be made yet. "
-            "`swdev log` writes the weekly counts, for the team to fill in its effort roughly."
-        )
         return
     totals = issues.table["unentered"]
     if totals.any():
@@ -123,6 +119,14 @@ def _effort(issues: Issues, effort: pd.DataFrame, log: pd.DataFrame) -> Iterator
         )
 
 
+def notes(issues: Issues, effort: pd.DataFrame) -> Iterator[str]:
+    """What the export lacks, as many do."""
+    if effort.empty:
+        yield "No time is logged, so the effort columns are empty."
+    if weeks.counted(issues, "error").empty:
+        yield "No issue is of a type that counts as an error. If some are bugs, say which with `types`."
+
+
 def warnings(
     export: Export, issues: Issues, effort: pd.DataFrame, log: pd.DataFrame, today: int
 ) -> Iterator[str]:
@@ -138,8 +142,6 @@ def warnings(
             f"It has no column of types, so they come from {export.headers['labels']!r}. "
             "`types` changes them."
         )
-    if weeks.counted(issues, "error").empty:
-        yield "No issue is of a type that counts as an error. Say which are with `types`."
     yield from _endings(issues.table)
     yield from _bulk_closing(issues)
     yield from _stale(issues, today)

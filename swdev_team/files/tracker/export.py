@@ -31,6 +31,8 @@ HEADERS = {  # Jira's own come first: in English, Spanish, German and French
     "Hours estimate|Estimated hours|Estimated time|Estimate|Time Estimate",
     "spent": "Time Spent|Tiempo trabajado|Benötigte Zeit|Temps consacré|Hours actual|Actual hours|"
     "Hours spent|Spent time|Completed work|Hours",
+    "points": "Custom field (Story Points)|Custom field (Story point estimate)|Story Points",
+    "release": "Fix Version/s|Fix versions|Milestone",
     "work": "Log Work|Registro de trabajo|Registrar trabajo|Arbeit protokollieren|Worklog",
 }
 UNITS = [  # a tracker is known by its header for one column, and writes plain amounts of time in this unit
@@ -92,6 +94,8 @@ def _keep(export: Export, number: int, cells: Sequence[Cell], layout: Mapping[st
                 if entry := str(cells[position]).strip():
                     without_comment = ";".join(entry.rsplit(";", 3)[-3:])
                     export.work.append((len(table.rows), without_comment))
+        elif name == "release":
+            kept[name] = "\n".join(str(trim(cells[position])) for position in positions)
         elif name == "labels":
             kept[name] = ",".join(str(cells[position]) for position in positions)
         else:

@@ -26,6 +26,9 @@ class Tracker(Summarised):
     log
         As from `read_log`, with a row for every week from Monday to Sunday. Effort is in hours, and is NaN
         throughout if no time is logged. `log.attrs` has the weeks' "dates", the "notes" and the "warnings".
+    issues
+        A row for each module and each error: key, name, kind ("module" or "error"), added, closed and points.
+        `closed` is NaT while it is open, `added` if the file has no date for it, and missing points are NaN.
     open, built
         The building items that are not finished, and those that are: name, estimate, spent and key.
         Times are in hours, and a missing estimate is NaN.
@@ -34,6 +37,7 @@ class Tracker(Summarised):
     """
 
     log: pd.DataFrame
+    issues: pd.DataFrame
     open: pd.DataFrame
     built: pd.DataFrame
     types: pd.DataFrame
@@ -83,6 +87,16 @@ def _usable(found: Issues, project: str | None, name: str) -> tuple[Issues, list
     return found.only(chosen), left_out
 
 
+def _of_release(found: Issues, release: str) -> Issues:
+    """The issues of one fix version or milestone. Sub-tasks follow their parent."""
+    table = found.table
+    releases = table["release"].loc[table["owner"]].str.split("\n").set_axis(table.index).explode()
+    chosen = releases.index[releases == release]
+    if chosen.empty:
+        raise unknown("`release`", release, sorted(set(releases) - {""}))
+    return found.only(table.index.to_series().isin(chosen))
+
+
 def _dated_by_work(found: Issues) -> Issues:
     """Each closed issue as closed at the last work on it or its sub-tasks, if that came earlier."""
     table = found.table.copy()
@@ -93,6 +107,7 @@ def _dated_by_work(found: Issues) -> Issues:
 
 def _what_was_read(source: Export, found: Issues, log: pd.DataFrame, today: date) -> list[str]:
     totals = log.sum()
+    modules, errors = (weeks.counted(found, kind)["closed"] for kind in ("module", "error"))
     hours = f"{totals['build_effort']:,.0f} hours of building and {totals['debug_effort']:,.0f} of debugging"
     if log["build_effort"].isna().all():
         hours = "no time logged"
@@ -104,8 +119,8 @@ def _what_was_read(source: Export, found: Issues, log: pd.DataFrame, today: date
     return [
         f"{source.table.origin}: {len(found.table):,} issues, "
         f"in {len(log):,} weeks from {log.attrs['dates'][0]} to {today}.",
-        f"In all: {totals['modules_built']:,.0f} modules built, "
-        f"{totals['errors_found']:,.0f} errors found, {hours}.",
+        f"In all: {modules.count():,} modules built and {modules.isna().sum():,} open, of {len(modules):,}; "
+        f"{len(errors):,} errors found, of which {errors.isna().sum():,} are open; {hours}.",
         f"Types: {'; '.join(taken)}.",
         f"Columns: {columns}.",
     ]
@@ -119,6 +134,7 @@ def read_tracker(
     types: Mapping[str, str] | None = None,
     statuses: Mapping[str, str] | None = None,
     project: str | None = None,
+    release: str | None = None,
     date_by_work: bool = False,
     day_first: bool | None = None,
     unit: str | None = None,
@@ -141,6 +157,8 @@ def read_tracker(
         What a status or a resolution means: "open", "done" or "dropped".
     project
         The one to read, if the file holds several.
+    release
+        The one fix version or milestone to read.
     date_by_work
         Take each issue as finished at its last work entry, for a team that closes issues long afterwards.
     day_first, unit, decimal, encoding, sheet
@@ -156,6 +174,8 @@ def read_tracker(
     first_day = date.fromordinal(int(found.table["created"].min()))
     if today < first_day.toordinal():
         raise ValueError(f"`as_of` is {as_of}, but the first issue in {table.name} is from {first_day}.")
+    if release is not None:
+        found = _of_release(found, release)
     if today < found.last_day and found.table["unentered"].any():
         table.notes.append(
             "Issues that were open on that day have only their dated work: their totals came later."
@@ -169,6 +189,7 @@ def read_tracker(
 
     effort = weeks.spells(found, today)
     log = weeks.log(found, effort, today, table.name)
+    table.notes.extend(diagnostics.notes(found, effort))
     for text in [*left_out, *diagnostics.warnings(source, found, effort, log, today)]:
         table.doubt(text)
     table.question_encoding(found.table["title"] + found.table["type"])
@@ -179,6 +200,7 @@ def read_tracker(
     log.attrs["notes"] = table.doubts + table.notes
     return Tracker(
         log=log,
+        issues=weeks.listed(found),
         open=weeks.items(found, effort, finished=False),
         built=weeks.items(found, effort, finished=True),
         types=diagnostics.how_types_were_taken(found),

@@ -143,13 +143,14 @@ def build(export: Export, options: Options) -> Issues:
 
     table = _types(export, options)
     table["row"] = [row.number for row in export.table.rows]
-    for name in ("key", "title", "status"):
+    for name in ("key", "title", "status", "release"):
         table[name] = export.texts(name)
     table["project"] = _projects(export)
     table["owner"] = _owners(export, table)
     table["kind"] = table["own_kind"].to_numpy()[table["owner"]]
     table["started"] = days["started"]
     table["last_work"] = by_issue["day"].max()
+    table["points"] = values.points(export)
     table["created"] = days["created"]
     table["created"] = table["created"].fillna(table["started"]).fillna(by_issue["day"].min())
     _add_endings(table, export, days, options)

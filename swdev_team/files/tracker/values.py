@@ -85,6 +85,12 @@ def days(export: Export, day_first: bool | None) -> dict[str, Array]:
     return {name: np.array([day_of[cell] for cell in column], float) for name, column in columns.items()}
 
 
+def points(export: Export) -> Array:
+    """Each issue's story points, or NaN. A size such as "XL" is no number."""
+    column = export.table.column("points")
+    return np.array([min(cells.readings(cell).values(), default=np.nan) for cell in column])
+
+
 def work_hours(export: Export) -> Array:
     """The hours of each work entry."""
     seconds = [float(entry.rpartition(";")[2]) for _, entry in export.work]

@@ -92,15 +92,38 @@ def log(issues: Issues, effort: pd.DataFrame, today: int, name: str) -> pd.DataF
     return table
 
 
+def _names(table: pd.DataFrame) -> pd.Series:
+    """Each issue's title, or else its key, or else its row."""
+    names = table["title"].where(table["title"] != "", table["key"])
+    return names.where(names != "", "row " + table["row"].astype(str))
+
+
+def _as_dates(days: pd.Series) -> pd.Series:
+    return pd.to_datetime(days - date(1970, 1, 1).toordinal(), unit="D")
+
+
+def listed(issues: Issues) -> pd.DataFrame:
+    """The modules and errors, in the file's order, with their dates and points."""
+    table = pd.concat([counted(issues, "module"), counted(issues, "error")]).sort_index()
+    columns = {
+        "key": table["key"],
+        "name": _names(table),
+        "kind": table["kind"],
+        "added": _as_dates(table["created"]),
+        "closed": _as_dates(table["closed"]),
+        "points": table["points"],
+    }
+    return pd.DataFrame(columns).reset_index(drop=True)
+
+
 def items(issues: Issues, effort: pd.DataFrame, finished: bool) -> pd.DataFrame:
     """The modules that are finished, or those that are not. Their sub-tasks' hours are included."""
     modules = counted(issues, "module")
     modules = modules[modules["closed"].notna() == finished]
     live = issues.table[~issues.table["dropped"]]
     estimates = live.groupby("owner")["estimate"].sum().reindex(modules.index)
-    names = modules["title"].where(modules["title"] != "", modules["key"])
     columns = {
-        "name": names.where(names != "", "row " + modules["row"].astype(str)),
+        "name": _names(modules),
         "estimate": estimates.where(estimates > 0),
         "spent": effort.groupby("owner")["hours"].sum().reindex(modules.index, fill_value=0.0),
         "key": modules["key"],

@@ -102,7 +102,11 @@ E-3,c,Canceled,1,,Mon Feb 06 2023 05:00:00 GMT+0000 (GMT),,Tue Feb 07 2023 05:00
     tracker, doubts = read(linear)
     assert tracker.log[["modules_built", "errors_found"]].to_numpy().tolist() == [[0, 1], [1, 0]]
     assert tracker.log["build_effort"].isna().all() and tracker.built["estimate"].isna().all()
-    assert "No time is logged" in doubts and tracker.modules == 1
+    assert (
+        "No time is logged" in " ".join(tracker.log.attrs["notes"])
+        and "No time" not in doubts
+        and tracker.modules == 1
+    )
     with pytest.raises(ValueError, match="no effort"):
         sw.fit(tracker)
 
@@ -121,7 +125,6 @@ def closed_late(count):
         (JIRA.replace("Story,Done,Done", "Story,Reopened,"), {}, "taken as open: Reopened (1)"),
         (JIRA.replace("14/Jan/26 5:00 PM", ""), {}, "done but have no date"),
         (JIRA + JIRA, {}, "10 rows repeat"),
-        (JIRA.replace("Bug", "Oops"), {}, "No issue is of a type that counts as an error"),
     ],
 )
 def test_what_may_be_wrong_is_said(content, options, message, read):
@@ -212,8 +215,7 @@ def test_unused_columns_are_not_kept(tmp_path):
         rows = [[f"P-{i}", "Bug", "2026-01-05", "", "", *filler] for i in range(1500)]
         pd.DataFrame(rows, columns=[*ENGLISH, *["Comment"] * unused]).to_csv(tmp_path / "x.csv", index=False)
         tracemalloc.start()
-        with pytest.warns(LogWarning):
-            sw.read_tracker(tmp_path / "x.csv")
+        sw.read_tracker(tmp_path / "x.csv")
         highest = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return highest
