@@ -10,7 +10,7 @@ from swdev_lib.verification.direct import solve_direct
 # A notebook's own names, which are replaced after any cell that sets them.
 CONSTANTS = {"samples": 6, "most_cycles": 4}
 CONSTANTS |= {"CHECKING_GRIDS": [12, 24], "USUAL_FINEST": 24, "IPOPT_ITERATIONS": 40}
-CONSTANTS |= {"VARIANT_GRIDS": [8, 16], "RECIPE_STEPS": 30}
+CONSTANTS |= {"VARIANT_GRIDS": [8, 16], "RECIPE_STEPS": 50, "TIMING_DRAWS": 10}
 
 # Scenarios share many of their examples, and the algebra depends on none.
 ONCE = [
@@ -20,7 +20,9 @@ ONCE = [
 
 
 def impatient(*project, max_iterations=None, **options):
-    return solve_direct(*project, max_iterations=40, **options)
+    """Gives up early, except at the baseline, where every cell must reach its result."""
+    is_baseline = project[:3] == (sw.BASELINE, 100, 200)
+    return solve_direct(*project, max_iterations=150 if is_baseline else 40, **options)
 
 
 # IPOPT is slow. So its notebooks get coarse grids, few iterations, and no examples beside the project.
