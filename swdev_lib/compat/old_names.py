@@ -58,6 +58,7 @@ FORMER_CONTENTS: dict[str, tuple[str, ...]] = {
     "swdev_lib.plots.views": ("swdev_lib.compat.views",),
     "swdev_team.calibration.outlook": ("swdev_lib.core.formats",),
     "swdev_team.report.charts": ("swdev_lib.compat.project_charts",),
+    "swdev_team.report.page": ("swdev_lib.compat.report_sections",),
 }
 
 

@@ -1,13 +1,13 @@
-"""The advice as one page that needs nothing else, and as a notebook's outputs."""
+"""The advice as one page that needs nothing else."""
 
 import base64
 import io
 from collections.abc import Callable, Sequence
 from html import escape
+from typing import TYPE_CHECKING
 
-from IPython.display import display
-
-from swdev_lib.plots import Figures, render
+from swdev_lib.moved import former_name
+from swdev_lib.plots import render
 from swdev_lib.plots.chart import Chart
 
 from . import quality, schedule
@@ -107,11 +107,7 @@ def page(project: Project, file_name: str, name_options: Callable[[str], str] = 
     return name_options(text)
 
 
-def show(section: Section, figures: Figures) -> None:
-    """Show a section in a notebook. Its text may quote the user's file, so none of it is read as TeX."""
-    for block in [section.answer, *section.blocks]:
-        if isinstance(block, Picture):
-            figures.show(block.name, block.caption, *block.charts, rtol=1e-3)
-        elif block:
-            html = f'<div class="tex2jax_ignore mathjax_ignore">{block.html()}</div>'
-            display({"text/html": html, "text/plain": block.plain()}, raw=True)
+if not TYPE_CHECKING:  # or mypy would accept any misspelt name
+
+    def __getattr__(name: str) -> object:
+        return former_name(__name__, name)
