@@ -1,6 +1,7 @@
 """A period's label as a place in time: a date, a week number, a sprint or a version."""
 
 import re
+import unicodedata
 from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
@@ -9,13 +10,16 @@ from .workbooks import Cell
 
 UNITS = "date|week|wk|period|sprint|iteration|month|day|datum|woche|kw|semaine|fecha|semana"
 SERIES = "release|version|build|cycle|round|run|interval|increment|milestone|phase|quarter|year"
-_MONTHS = {  # how their names begin in English, German, French and Spanish
-    1: "jan|jän|ene", 2: "feb|fév|fev", 3: "mar|mär|mrz", 4: "apr|avr|abr", 5: "may|mai", 6: "jun|juin",
-    7: "jul|juil", 8: "aug|aoû|ago", 9: "sep", 10: "oct|okt", 11: "nov", 12: "dec|dez|déc|dic",
+_MONTHS = {  # how their names begin in English, German, French, Spanish and Portuguese, without accents
+    1: "jan|ene", 2: "feb|fev", 3: "mar(?!di|tes)|mrz|maer", 4: "apr|avr|abr", 5: "may|mai", 6: "jun|juin",
+    7: "jul|juil", 8: "aug|aou|ago", 9: "sep|set$|setem|setiem", 10: "oct|okt|out$|outub", 11: "nov",
+    12: "dec|dez|dic",
 }  # fmt: skip
+_DAYS_IN = {"d": 1, "w": 7, "s": 14, "m": 30, "y": 365}  # a day, week, sprint, month or year
 
 _LETTER = r"[^\W\d]"
-_TUESDAY = re.compile(r"\b(mardi|martes)\b")  # in French and Spanish it begins like March
+_ACCENTS = re.compile("[\u0300-\u036f]")  # once they are parted from their letters
+_AGO = re.compile(r"(?P<count>\w+?) ?(?P<unit>d|days?|w|wks?|weeks?|sprints?|months?|years?) ago")
 _YEAR = re.compile(r"\b\d{4}\b")
 _DAY = re.compile(r"(?<!\d)\d\d?(?!\d)")  # one or two digits on their own
 _ENDS_IN_SHORT_YEAR = re.compile(rf"\d\d?\W+{_LETTER}+\W+(?P<year>\d\d)")  # 5-jan-26
@@ -29,6 +33,7 @@ _YEAR_THEN_COUNT = re.compile(r"(?P<year>(19|20)\d\d)\W+(?P<count>\d\d?)")  # 20
 _COUNT_THEN_YEAR = re.compile(r"(?P<count>\d\d?)\W+(?P<year>(19|20)\d\d)")  # 12/2026
 _DAY_AND_MONTH = re.compile(r"\d\d?[-/]\d\d?|\d\d\.\d\d\.?")  # 5/1 or 05.01.
 _COUNT = re.compile(r"\d+(\.\d+)?")  # 12 or 3.1
+_NEGATIVE = re.compile(rf"(({UNITS}) )?(?P<count>-\d+)")  # -5 or "week -5", but not "week-5"
 _VERSION = re.compile(r"\d{1,4}(\.\d{1,3}){0,2}")  # 1.10 or 2.0.1
 _ISO_WEEK = re.compile(r"(?P<year>\d{4})\W?w(?P<week>\d\d?)")  # 2026-w05
 
@@ -63,7 +68,7 @@ def _full_year(short: int) -> int:
 
 def _named_month(text: str) -> Stamp:
     """A date such as "5 Jan 2026", or the start of a range such as "Dec 29 - Jan 4"."""
-    words = re.findall(f"{_LETTER}+", _TUESDAY.sub("", text))
+    words = re.findall(f"{_LETTER}+", text)
     months = [number for word in words for number, start in _MONTHS.items() if re.match(start, word)]
     if not months:
         raise ValueError(text)
@@ -116,8 +121,12 @@ def stamp(cell: Cell, layout: str) -> Stamp:
     """The cell's place in time, if dates are written in `layout`, or that is "version". Raises ValueError."""
     if isinstance(cell, date):
         return _day_stamp(cell.year, cell.month, cell.day)
-    text = str(cell)[:_LONGEST_DATE].casefold()
-    text = _TIME_OF_DAY.sub("", text).strip("'=\" ")
+    text = _ACCENTS.sub("", unicodedata.normalize("NFKD", str(cell)[:_LONGEST_DATE])).casefold()
+    text = _TIME_OF_DAY.sub("", text).strip("'=\", ")
+    if ago := _AGO.fullmatch(text):
+        return Stamp(-int(ago["count"]) * _DAYS_IN[ago["unit"][0]])
+    if negative := _NEGATIVE.fullmatch(text):
+        return Stamp(int(negative["count"]))
     if layout == "version":
         return _version(text)
     if _EIGHT_DIGITS.fullmatch(text):
