@@ -12,7 +12,7 @@ import pandas as pd
 from swdev_lib.core.formats import rounded
 from swdev_lib.core.validation import Array
 
-from . import backlogs, cells, debugging_records, period_column, planned_rows, summary_rows, units
+from . import backlogs, cells, debugging_records, period_column, planned_rows, slips, summary_rows, units
 from .columns import note_unused, question_choices, refuse_misspellings, require
 from .cumulative import declared_totals, per_period, question_opening_balance, question_totals
 from .dates import Stamp
@@ -160,7 +160,9 @@ def _open_modules(table: Table, decimal: str | None) -> dict[str, Array]:
     return values
 
 
-def _keep_facts(table: Table, period: int | None, newest_first: bool | None, all_rows: bool) -> None:
+def _keep_facts(
+    table: Table, period: int | None, newest_first: bool | None, day_first: bool | None, all_rows: bool
+) -> None:
     """Leave the rows that record what happened, oldest first."""
     numbers = [table.found[name] for name in LOG if name in table.found]
     headings = planned_rows.headings(table)
@@ -168,11 +170,23 @@ def _keep_facts(table: Table, period: int | None, newest_first: bool | None, all
     _require_rows(table)
     if not all_rows:
         planned_rows.drop_marked(table, headings, period)
+    possible_days = []
+    if period is not None:
+        period_column.spell_out(table, period, day_first)
+        possible_days = period_column.possible_days(table, period)
+        if len(possible_days) == 1 and not all_rows:
+            slips.correct_date(table, period, possible_days[0])
     period_column.put_in_order(table, period, newest_first)
+    days = period_column.start_days(period_column.settled(table, period))
+    if len(possible_days) > 1 and not days:
+        table.doubt(
+            "The dates could be day first or month first, and are not used. Say which with `day_first`."
+        )
     if all_rows:
         return
-    if days := period_column.start_days(period_column.settled(table, period)):
+    if days:
         planned_rows.drop_future(table, days)
+        slips.question_dates(table, period_column.start_days(period_column.settled(table, period)))
     else:
         planned_rows.question_copies(table, numbers)
     table.question_hidden()
@@ -211,6 +225,7 @@ def _log(
     cumulative: bool | str | Sequence[str] | None,
     decimal: str | None,
     newest_first: bool | None,
+    day_first: bool | None,
     all_rows: bool,
 ) -> pd.DataFrame:
     """The table as a log, whether it has a row per period or per failure."""
@@ -233,7 +248,7 @@ def _log(
     clock = ["debug_effort"] if time_so_far else []
 
     converted = units.read_durations(table, [name for name in _EFFORTS if name in present])
-    _keep_facts(table, period, newest_first, all_rows)
+    _keep_facts(table, period, newest_first, day_first, all_rows)
     note_unused(table, [period])
     summary_rows.fill_zeros(table, [name for name in present if name not in clock])
     values = cells.parse_numbers(table, present, decimal, counts="errors_found")
@@ -251,6 +266,7 @@ def _log(
     debugging_records.check_running_count(table, values["errors_found"])
     if period is not None and "debug_effort" not in present:
         period_column.question_gaps(table, period)
+    slips.question_amounts(table, values)
     _fill_absent(table, values)
     if "build_effort" in present:
         question_opening_balance(table, values["modules_built"], values["build_effort"])
@@ -285,6 +301,7 @@ def _backlog(table: Table, wanted: Wanted, decimal: str | None, all_rows: bool) 
     if "build_time" in values:
         cells.refuse(table, "build_time", values["build_time"] == 0, "is not positive")
     units.common_unit(table, values, converted)
+    slips.question_amounts(table, values)
     items: dict[str, object] = dict(values)
     if "name" in table.found:
         names = [str(cell) for cell in table.column("name")]
@@ -304,6 +321,7 @@ def read_log(
     encoding: str | None = None,
     sheet: str | None = None,
     all_rows: bool = False,
+    day_first: bool | None = None,
 ) -> pd.DataFrame:
     """Read a log with a row per period from text or a workbook. docs/team/logs.md gives the rules in full.
 
@@ -313,10 +331,10 @@ def read_log(
         Your headers for ours, such as {"errors_found": "Tickets"}.
     cumulative
         The columns that hold running totals, True for all or False for none.
-    decimal, newest_first, encoding, sheet
+    decimal, newest_first, day_first, encoding, sheet
         Needed only where the file is ambiguous. The error says so.
     all_rows
-        Keep the rows that look like plans.
+        Keep the rows that look like plans, and every date as it is written.
 
     Returns
     -------
@@ -333,7 +351,12 @@ def read_log(
     """
     wanted = Wanted(LOG | _OPEN | debugging_records.FAILURE_TIMES, dict(columns or {}), MAX_COLUMNS)
     as_log = partial(
-        _log, cumulative=cumulative, decimal=decimal, newest_first=newest_first, all_rows=all_rows
+        _log,
+        cumulative=cumulative,
+        decimal=decimal,
+        newest_first=newest_first,
+        day_first=day_first,
+        all_rows=all_rows,
     )
     return _read(Path(path), wanted, encoding, sheet, as_log)
 

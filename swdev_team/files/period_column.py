@@ -3,14 +3,15 @@
 import calendar
 import re
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 import numpy as np
 
 from swdev_lib.core.validation import Array
 
-from .dates import LAYOUTS, SERIES, UNITS, Stamp, is_period, month_stamp, stamp
+from .cells import readings
+from .dates import LAYOUTS, SERIES, UNITS, Stamp, full_date, is_period, month_stamp, stamp
 from .headers import has_word
 from .tables import Table, key, quoted
 from .workbooks import Cell
@@ -31,6 +32,8 @@ _WEEKS_IN_YEAR = 52
 _LEAST_FULL_DATE = 10_000  # smaller stamps are mere counts, by which it is not safe to sort
 _SAMPLE_ROWS = 3  # how many cells are tried, to tell whether a column holds dates
 _LONGEST_PERIOD = 370  # days; a reading with longer ones has taken the day for the year
+_EXCEL_DAY_ZERO = date(1899, 12, 30)
+_EXCEL_DAYS = range(32_874, 54_789)  # 1990 to 2049, as a spreadsheet numbers them
 _GAP = 1.5  # times the shortest step: more than months differ by, and less than one period missed
 
 
@@ -107,6 +110,34 @@ def find(table: Table) -> int | None:
     return next((column for column in spare if _counts_periods(table, column)), None)
 
 
+def spell_out(table: Table, column: int, day_first: bool | None) -> None:
+    """Rewrite the dates that a spreadsheet has left as numbers, and those that `day_first` settles."""
+    layout, other_layout = ("dmy", "mdy") if day_first else ("mdy", "dmy")
+    may_be_serials = _HEADER.fullmatch(key(table.header[column]))
+    for row in table.rows:
+        cell = row.cells[column]
+        serial = int(readings(cell).get(".", 0))
+        if may_be_serials and serial in _EXCEL_DAYS:
+            row.cells[column] = _EXCEL_DAY_ZERO + timedelta(days=serial)
+        elif day_first is not None and _readings([cell], (layout,)):
+            found = stamp(cell, layout)
+            if found.is_full_date and found.day:
+                row.cells[column] = found.day
+            elif found.wraps and found.value > _LEAST_FULL_DATE:  # a day and a month, with no year
+                row.cells[column] = f"{date.fromordinal(int(found.value)):%d %b}"
+        elif day_first is not None and _readings([cell], (other_layout,)):
+            place = table.place(row.number, column)
+            raise ValueError(f"{place}: {quoted(cell)} is no date in the order that `day_first` gives.")
+
+
+def possible_days(table: Table, column: int) -> list[list[date]]:
+    """The rows' days under each reading that gives periods of a likely length, whatever their order."""
+    dated = [stamps for stamps in _readings([row.cells[column] for row in table.rows]) if start_days(stamps)]
+    if len(dated) > 1 and len(table.rows) > 1:
+        dated = [stamps for stamps in dated if np.median(abs(_steps(stamps))) < _LONGEST_PERIOD]
+    return [start_days(stamps) for stamps in dated]
+
+
 def _order_despite_names(table: Table, cells: list[Cell]) -> list[list[int]]:
     """The order of numbered periods among which some have a name, such as "Hardening"."""
     numbered = [cell for cell in cells if is_period(cell)]
@@ -141,6 +172,10 @@ def _why_no_order(table: Table, column: int) -> str:
                 f"{table.place(row.number, column)}: {quoted(row.cells[column])} is not a date. "
                 f"Correct it, or delete the row if it is no period. Or is it a period's name? {FIX}"
             )
+    for layout in LAYOUTS:
+        odd = [row for row in table.rows if not full_date(row.cells[column], layout)]
+        if len(odd) == 1:
+            return f"{table.place(odd[0].number, column)} is not written like the other dates. Correct it."
     if restart := _restart(table, column):
         return (
             f"{table.name}: {restart}, so it neither rises nor falls throughout. If these are several "
@@ -198,7 +233,10 @@ def put_in_order(table: Table, column: int | None, newest_first: bool | None) ->
         raise ValueError(_why_no_order(table, column))
     if any(order != orders[0] for order in orders):
         where = f"{table.place(table.rows[0].number, column)}: {cells[0]!r}"
-        raise ValueError(f"{where} could be day first or month first, and the order depends on it. {FIX}")
+        raise ValueError(
+            f"{where} could be day first or month first, and the order depends on it. "
+            "Say which with `day_first`, or give `newest_first`."
+        )
     table.rows = [table.rows[i] for i in orders[0]]
     if not straight:
         table.doubt(f"the rows were out of order, and were sorted by {header!r}.")
