@@ -10,7 +10,7 @@ from swdev_lib import checks
 from swdev_lib.runner import replacing
 
 from . import options
-from .flags import with_flags
+from .flags import FLAGS, options_called
 from .report import page, project, schedule, team_file
 
 
@@ -29,13 +29,14 @@ def _read(args: Namespace) -> team_file.Source:
         types=dict(args.type),
         statuses=dict(args.status),
         project=args.project,
+        release=args.release,
         date_by_work=args.date_by_work or None,
         day_first=args.day_first,
         unit=args.unit,
     )
     attrs = team_file.log_of(found).attrs
     for line in [*attrs["read"], *(note for note in attrs["notes"] if note not in attrs["warnings"])]:
-        print(with_flags(line))
+        print(line)
     return found
 
 
@@ -51,7 +52,7 @@ def report(args: Namespace) -> int:
     prepared = project.prepare(_read(args), deadline=args.deadline, seed=checks.seed(args.seed), **numbers)
     for caution in schedule.own_warnings(prepared):
         warnings.warn(caution, stacklevel=1)
-    text = page.page(prepared, args.file.name, with_flags)
+    text = page.page(prepared, args.file.name)
     args.out.parent.mkdir(parents=True, exist_ok=True)
     replacing.write_text(args.out, text)
     print(f"Wrote {args.out}")
@@ -91,7 +92,7 @@ COMMANDS = {"report": (report, options.add_report_options), "log": (log, options
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    print(f"swdev: warning: {with_flags(str(message))}", file=sys.stderr)
+    print(f"swdev: warning: {message}", file=sys.stderr)
 
 
 def run(name: str, argv: Sequence[str]) -> int:
@@ -100,9 +101,6 @@ def run(name: str, argv: Sequence[str]) -> int:
     parser = ArgumentParser(prog=f"swdev {name}", description=command.__doc__)
     add_options(parser)
     args = parser.parse_args(argv)
-    try:
-        with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
-            return command(args)
-    except ValueError as error:
-        raise ValueError(with_flags(str(error))) from error
+    with warnings.catch_warnings(), options_called(FLAGS):
+        warnings.showwarning = _show_warning
+        return command(args)

@@ -1,8 +1,13 @@
-"""The command's flag for each option that a message names between backticks."""
+"""What a message calls an option: a keyword in Python, a flag in a command, or a notebook's parameter.
 
-import re
+The name is chosen as the message is written. No finished text is rewritten, so a user's stays as typed.
+"""
 
-FLAGS = {
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_FOR_READING = {
     "columns": "--column NAME HEADER",
     "cumulative": "--cumulative",
     "decimal": "--decimal",
@@ -14,9 +19,12 @@ FLAGS = {
     "types": "--type NAME KIND",
     "statuses": "--status NAME OUTCOME",
     "project": "--project",
+    "release": "--release",
     "date_by_work": "--date-by-work",
     "day_first": "--day-first or --no-day-first",
     "unit": "--unit",
+}
+FLAGS = _FOR_READING | {
     "existing": "--existing",
     "routine": "--routine",
     "modules": "--modules",
@@ -24,8 +32,27 @@ FLAGS = {
     "sprint": "--sprint",
     "deadline": "--deadline",
 }
+IN_NOTEBOOK = {name: f"`{name}` in `read_options`" for name in _FOR_READING}
+
+_names: ContextVar[Mapping[str, str] | None] = ContextVar("names", default=None)
 
 
-def with_flags(message: str) -> str:
-    """The message, with each option under its name on the command line."""
-    return re.sub(r"`(\w+)`", lambda match: FLAGS.get(match[1], match[0]), message)
+@contextmanager
+def options_called(names: Mapping[str, str]) -> Iterator[None]:
+    """Call the options by these names, unless a caller further out has chosen others."""
+    before = _names.set(_names.get() or names)
+    try:
+        yield
+    finally:
+        _names.reset(before)
+
+
+def option(name: str) -> str:
+    """The option as the user would give it.
+
+    >>> with options_called(FLAGS):
+    ...     option("as_of")
+    '--as-of'
+    """
+    names = _names.get() or {}
+    return names.get(name, f"`{name}`")

@@ -51,9 +51,10 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     )
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
     add("--newest-first", action=argparse.BooleanOptionalAction, help="the order of the rows")
+    add("--day-first", action=argparse.BooleanOptionalAction, help="how to read 01/02/2026")
     add("--encoding", help="such as cp1251")
     add("--sheet", help="the sheet of a workbook")
-    add("--all-rows", action="store_true", help="keep rows that look like plans")
+    add("--all-rows", action="store_true", help="keep rows that look like plans, and dates as written")
     add("--as-of", metavar="DATE", help="leave out all that happened after this day")
 
     add = parser.add_argument_group("reading a tracker's export").add_argument
@@ -61,6 +62,6 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--type", **pairs, metavar=("NAME", "KIND"), help="module, error, debugging, building or ignore")
     add("--status", **pairs, metavar=("NAME", "OUTCOME"), help="open, done or dropped")
     add("--project", metavar="KEY", help="the one to read, if there are several")
+    add("--release", metavar="NAME", help="the one fix version or milestone to read")
     add("--date-by-work", action="store_true", help="take an issue as finished at its last work entry")
-    add("--day-first", action=argparse.BooleanOptionalAction, help="how to read 01/02/2026")
     add("--unit", choices=["seconds", "minutes", "hours", "days"], help="of plain numbers in time columns")

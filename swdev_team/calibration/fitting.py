@@ -11,6 +11,7 @@ from swdev_lib.core.display import Summarised
 from swdev_lib.core.model import BASELINE, MEANINGS, Model, State
 from swdev_lib.core.validation import Array, column, number, representable, whole
 
+from ..flags import option
 from . import oddities, pace, paper_account, priors, quasi_poisson, steady_account
 from .intervals import Interval
 from .log_arrays import Log, Periods
@@ -264,7 +265,7 @@ def fit(
     estimates = pace.from_estimates(log.built, log.open, recent_pace) if isinstance(log, Tracked) else None
     notes_from_reading = getattr(table, "attrs", {}).get("notes", [])
     if doubled := Periods.of(table, ()).modules_built.sum() - whole_log.modules_built.sum():
-        notes_from_reading = [note for note in notes_from_reading if "`existing`" not in note]
+        notes_from_reading = [note for note in notes_from_reading if option("existing") not in note]
         notes_from_reading.append(
             f"{doubled:g} modules in the log's first row are taken to be the existing ones."
         )

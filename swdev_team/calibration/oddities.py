@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..flags import option
 from .log_arrays import Periods
 from .pace import Pace
 
@@ -36,7 +37,7 @@ def notes(log: Periods, fitted: Periods, line: Pace, existing: float) -> list[st
     if opening := opening_balance(log):
         found.append(
             f"The log opens with {opening:g} modules for next to no effort, which makes building look cheap. "
-            "If they were there before it began, give them as `existing`."
+            f"If they were there before it began, give them as {option('existing')}."
         )
     if count := np.sum((log.errors_found > 0) & ~debugging):
         found.append(

@@ -11,6 +11,7 @@ import numpy as np
 
 from swdev_lib.core.validation import Array, Mask
 
+from ..flags import option
 from .tables import Row, Table, quoted
 from .workbook_xml import UNCALCULATED
 from .workbooks import Cell
@@ -141,7 +142,7 @@ def _decimal_mark(needed_by: dict[str, str], doubt: str) -> str:
             f"{needed_by['.']} needs a decimal point, but {needed_by[',']} needs a decimal comma."
         )
     if doubt and not needed_by:
-        raise ValueError(f"{doubt}. Say which mark is the decimal one with `decimal`.")
+        raise ValueError(f"{doubt}. Say which mark is the decimal one with {option('decimal')}.")
     return "," if "," in needed_by else "."
 
 

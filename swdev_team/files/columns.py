@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Collection
 
+from ..flags import option
 from .cells import mostly_numbers
 from .headers import Wanted, has_word, is_about, means_otherwise
 from .tables import MOST_LISTED, Table, key, quoted
@@ -20,8 +21,8 @@ def refuse_misspellings(table: Table, names: Collection[str]) -> None:
         near = difflib.get_close_matches(key(name), spare, n=1, cutoff=cutoff)
         if near and name not in table.found:
             raise ValueError(
-                f"{table.name} has no column {name}. Is it {spare[near[0]]!r}? "
-                "Rename that, or declare it with `columns`."
+                f"{table.name} has no column {name}. Is it {spare[near[0]]!r}? Rename that, or declare it "
+                f"with {option('columns')}."
             )
 
 
@@ -29,8 +30,8 @@ def require(table: Table, name: str) -> None:
     """Raise an error if the table lacks this column."""
     if name not in table.found:
         raise ValueError(
-            f"{table.name} has no column {name}, only {table.header[:MOST_LISTED]}. "
-            "Declare it with `columns`."
+            f"{table.name} has no column {name}, only {table.header[:MOST_LISTED]}. Declare it with "
+            f"{option('columns')}."
         )
 
 
@@ -58,11 +59,11 @@ def question_choices(table: Table, wanted: Wanted) -> None:
         header = table.header_of(name)
         if rivals := _rivals(table, name, wanted):
             others = ", ".join(map(quoted, rivals[:MOST_LISTED]))
-            table.doubt(f"{header!r} was read as {name}, and not {others}. Choose with `columns`.")
+            table.doubt(f"{header!r} was read as {name}, and not {others}. Choose with {option('columns')}.")
         elif means_otherwise(name, header):
             table.doubt(
-                f"{header!r} was read as {name}, but its header suggests something else. "
-                "Confirm it, or choose another, with `columns`."
+                f"{header!r} was read as {name}, but its header suggests something else. Confirm it, or "
+                f"choose another, with {option('columns')}."
             )
 
 

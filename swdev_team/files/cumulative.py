@@ -7,6 +7,7 @@ import numpy as np
 
 from swdev_lib.core.validation import Array, unknown
 
+from ..flags import option
 from .cells import refuse
 from .tables import Table, key
 
@@ -77,8 +78,8 @@ def question_totals(table: Table, columns: Mapping[str, Array]) -> None:
         header = table.header_of(name)
         if _SAYS_CUMULATIVE.search(header) or _looks_cumulative(name, values, all_rise):
             table.doubt(
-                f"column {header!r} looks cumulative, but is read as per period. "
-                "If it is a running total, declare it with `cumulative`."
+                f"column {header!r} looks cumulative, but is read as per period. If it is a running total, "
+                f"declare it with {option('cumulative')}."
             )
 
 
@@ -91,5 +92,6 @@ def question_opening_balance(table: Table, modules: Array, effort: Array) -> Non
         table.doubt(
             f"Row {table.rows[0].number} looks like an opening balance: {modules[0]:g} modules for an effort "
             f"of {effort[0]:g}. They count as built in that period, which overstates the pace. If they were "
-            "there before the log began, take them out of the log, and give their number as `existing`."
+            "there before the log began, take them out of the log, and give their number as "
+            f"{option('existing')}."
         )

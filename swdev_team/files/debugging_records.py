@@ -6,6 +6,7 @@ import numpy as np
 
 from swdev_lib.core.validation import Array
 
+from ..flags import option
 from .cells import mostly_numbers, parse_numbers, readings, refuse
 from .headers import EFFORT_WORDS, has_word, means_otherwise
 from .tables import Table, key
@@ -77,12 +78,13 @@ def adopt_time(table: Table, period: int | None, declared: Collection[str]) -> b
     elif len(times) == 1 and plain and not means_otherwise("debug_effort", headers[0]):
         table.found["debug_effort"] = times.pop()
         table.doubt(
-            f"{headers[0]!r} was read as debug_effort. Confirm it, or choose another, with `columns`."
+            f"{headers[0]!r} was read as debug_effort. Confirm it, or choose another, with "
+            f"{option('columns')}."
         )
     if times:
         table.doubt(
             f"{[table.header[column] for column in times]} may be the effort on debugging, but was passed "
-            "over. If it is, declare it as debug_effort with `columns`."
+            f"over. If it is, declare it as debug_effort with {option('columns')}."
         )
     return "debug_effort" in table.found and key(table.header_of("debug_effort")) in _TIME_SO_FAR
 
@@ -102,7 +104,8 @@ def lengths(table: Table, times: Array, errors: Array) -> Array:
     if not _rises(times, errors):
         table.doubt(
             f"{header!r} does not rise throughout, so it was read as each period's length, and not as the "
-            "time so far. Confirm it as debug_effort with `columns`, or correct it, or give `newest_first`."
+            f"time so far. Confirm it as debug_effort with {option('columns')}, or correct it, or give "
+            f"{option('newest_first')}."
         )
         return times
     table.notes.append(f"{header!r} is the time so far, and its steps are the debug_effort.")
@@ -112,7 +115,8 @@ def lengths(table: Table, times: Array, errors: Array) -> Array:
         steps[0] = steps[1]
         table.doubt(
             f"{header!r} starts at {times[0]:g} and rises by {steps[1]:g}, so the first period was taken to "
-            "be as long as the others. If it ran from 0, declare the column with `columns` and `cumulative`."
+            f"be as long as the others. If it ran from 0, declare the column with {option('columns')} and "
+            f"{option('cumulative')}."
         )
     return steps
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from swdev_lib.core.validation import unknown
 
+from ..flags import option
 from .tables import key
 
 Aliases = Mapping[str, Sequence[str]]
@@ -125,7 +126,7 @@ class Wanted:
     def __post_init__(self) -> None:
         for name in self.declared:
             if name not in self.aliases:
-                raise unknown("key of `columns`", name, self.aliases)
+                raise unknown(f"key of {option('columns')}", name, self.aliases)
 
     @cached_property
     def _preferences(self) -> dict[str, dict[str, int]]:

@@ -12,6 +12,7 @@ import pandas as pd
 from swdev_lib.core.formats import rounded
 from swdev_lib.core.validation import Array
 
+from ..flags import option
 from . import backlogs, cells, debugging_records, period_column, planned_rows, slips, summary_rows, units
 from .columns import note_unused, question_choices, refuse_misspellings, require
 from .cumulative import declared_totals, per_period, question_opening_balance, question_totals
@@ -141,7 +142,7 @@ def _fill_absent(table: Table, values: dict[str, Array]) -> None:
         values[name] = np.full(len(table.rows), float(_IF_ABSENT[name]))
         note = f"There is no column {name}, so it is {_IF_ABSENT[name]} in every period."
         if len(absent) == 1:
-            table.doubts.append(f"{note} If it has another header, declare it with `columns`.")
+            table.doubts.append(f"{note} If it has another header, declare it with {option('columns')}.")
         else:
             table.notes.append(note)
 
@@ -180,7 +181,8 @@ def _keep_facts(
     days = period_column.start_days(period_column.settled(table, period))
     if len(possible_days) > 1 and not days:
         table.doubt(
-            "The dates could be day first or month first, and are not used. Say which with `day_first`."
+            "The dates could be day first or month first, and are not used. Say which with "
+            f"{option('day_first')}."
         )
     if all_rows:
         return

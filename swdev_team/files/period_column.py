@@ -10,6 +10,7 @@ import numpy as np
 
 from swdev_lib.core.validation import Array
 
+from ..flags import option
 from .cells import readings
 from .dates import LAYOUTS, SERIES, UNITS, Stamp, full_date, is_period, month_stamp, stamp
 from .headers import has_word
@@ -24,7 +25,6 @@ _SAYS_START = r"start\w*|begin\w*|commencing|from"
 _SAYS_MONTH = "month|monat|mois|mes|date|datum|fecha"  # under other headers, 2026-04 may be a week
 _NOT_A_PERIOD = "per|this|to|until|left|remaining|before|ago|time|hours|effort|size|cost"  # "Hours per week"
 _BARE_NUMBER = re.compile(r"\d+([.,]\d+)?")
-FIX = "Say which way the rows run with `newest_first`."
 
 _SHORTEST_YEAR = 11  # from month 1 to month 12: stamps that span less have not wrapped round
 _NEW_YEAR_JUMP = 0.75  # a step across this share of the stamps' span is taken for New Year
@@ -35,6 +35,10 @@ _LONGEST_PERIOD = 370  # days; a reading with longer ones has taken the day for 
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
 _EXCEL_DAYS = range(32_874, 54_789)  # 1990 to 2049, as a spreadsheet numbers them
 _GAP = 1.5  # times the shortest step: more than months differ by, and less than one period missed
+
+
+def _ask_for_order() -> str:
+    return f"Say which way the rows run with {option('newest_first')}."
 
 
 def _steps(stamps: list[Stamp]) -> Array:
@@ -127,7 +131,9 @@ def spell_out(table: Table, column: int, day_first: bool | None) -> None:
                 row.cells[column] = f"{date.fromordinal(int(found.value)):%d %b}"
         elif day_first is not None and _readings([cell], (other_layout,)):
             place = table.place(row.number, column)
-            raise ValueError(f"{place}: {quoted(cell)} is no date in the order that `day_first` gives.")
+            raise ValueError(
+                f"{place}: {quoted(cell)} is no date in the order that {option('day_first')} gives."
+            )
 
 
 def possible_days(table: Table, column: int) -> list[list[date]]:
@@ -170,7 +176,8 @@ def _why_no_order(table: Table, column: int) -> str:
         if not is_period(row.cells[column]):
             return (
                 f"{table.place(row.number, column)}: {quoted(row.cells[column])} is not a date. "
-                f"Correct it, or delete the row if it is no period. Or is it a period's name? {FIX}"
+                f"Correct it, or delete the row if it is no period. "
+                f"Or is it a period's name? {_ask_for_order()}"
             )
     for layout in LAYOUTS:
         odd = [row for row in table.rows if not full_date(row.cells[column], layout)]
@@ -179,9 +186,13 @@ def _why_no_order(table: Table, column: int) -> str:
     if restart := _restart(table, column):
         return (
             f"{table.name}: {restart}, so it neither rises nor falls throughout. If these are several "
-            f"releases or projects, give each a file of its own. Or do they follow one another? {FIX}"
+            f"releases or projects, give each a file of its own. "
+            f"Or do they follow one another? {_ask_for_order()}"
         )
-    return f"{table.name}: column {table.header[column]!r} neither rises nor falls throughout. {FIX}"
+    return (
+        f"{table.name}: column {table.header[column]!r} neither rises nor falls throughout. "
+        f"{_ask_for_order()}"
+    )
 
 
 def _counts(cells: list[Cell]) -> list[int]:
@@ -196,7 +207,8 @@ def _question_countdown(table: Table) -> None:
     counts = _counts([row.cells[0] for row in table.rows])
     if 0 in table.spare_columns() and len(counts) > 2 and all(np.diff(counts) == -1):
         table.doubt(
-            f"column {table.header[0]!r} counts down, but the first row is taken as the oldest. {FIX}"
+            f"column {table.header[0]!r} counts down, but the first row is taken as the oldest. "
+            f"{_ask_for_order()}"
         )
 
 
@@ -226,7 +238,9 @@ def put_in_order(table: Table, column: int | None, newest_first: bool | None) ->
     straight = straight or _order_despite_names(table, cells)
     ends = cells[:_SAMPLE_ROWS] + cells[-_SAMPLE_ROWS:]
     if not straight and not (_HEADER.fullmatch(key(header)) and any(is_period(cell) for cell in ends)):
-        table.doubt(f"column {header!r} gives no order, so the oldest row is taken as first. {FIX}")
+        table.doubt(
+            f"column {header!r} gives no order, so the oldest row is taken as first. {_ask_for_order()}"
+        )
         return
     orders = straight or shuffled
     if not orders:
@@ -234,8 +248,8 @@ def put_in_order(table: Table, column: int | None, newest_first: bool | None) ->
     if any(order != orders[0] for order in orders):
         where = f"{table.place(table.rows[0].number, column)}: {cells[0]!r}"
         raise ValueError(
-            f"{where} could be day first or month first, and the order depends on it. "
-            "Say which with `day_first`, or give `newest_first`."
+            f"{where} could be day first or month first, and the order depends on it. Say which with "
+            f"{option('day_first')}, or give {option('newest_first')}."
         )
     table.rows = [table.rows[i] for i in orders[0]]
     if not straight:

@@ -8,6 +8,7 @@ import numpy as np
 
 from swdev_lib.core.validation import Array
 
+from ..flags import option
 from .strays import far_amounts, far_dates
 from .tables import Table, about_rows, quoted
 
@@ -20,12 +21,12 @@ def _suspects(days: Array, step: float) -> list[int]:
     backwards = np.flatnonzero(np.diff(days) * step < 0)
     if len(backwards):
         return [int(backwards[0]), int(backwards[0]) + 1]
-    suspects = []
+    suspects: list[int] = []
     for index in np.flatnonzero(far_dates(days)):
         others = np.delete(days, index)
         is_only_other_weekday = np.ptp(others % 7) == 0 and np.ptp(days % 7) > 0
         if is_only_other_weekday or np.abs(others - days[index]).min() >= _YEAR:
-            suspects.append(index)
+            suspects.append(int(index))
     return suspects
 
 
@@ -58,8 +59,8 @@ def correct_date(table: Table, column: int, dates: Sequence[date]) -> None:
     if best:
         row, meant = best
         table.doubt(
-            f"Row {row.number} is dated {quoted(row.cells[column])}, which does not fit the other rows. "
-            f"It keeps its place, and is taken as {meant}. Correct it, or confirm it with `all_rows`."
+            f"Row {row.number} is dated {quoted(row.cells[column])}, which does not fit the other rows. It "
+            f"keeps its place, and is taken as {meant}. Correct it, or confirm it with {option('all_rows')}."
         )
         row.cells[column] = meant
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from swdev_lib.text_files import MAX_BYTES
 
+from ..flags import option
 from . import delimited, table_search, workbook_xml, workbooks, wrong_layout
 from .headers import LONGEST_HEADER, Fit, Wanted
 from .table_search import Source
@@ -34,15 +35,16 @@ def _place_columns(source: Source) -> None:
             first, second = positions[:2]
             raise ValueError(
                 f"{table.name}, row {source.header.number}: {name} appears twice, as {table.header[first]!r} "
-                f"and {table.header[second]!r} in columns {first + 1} and {second + 1}. "
-                "Choose one with `columns`, rename one, or add them up in a column of that name."
+                f"and {table.header[second]!r} in columns {first + 1} and {second + 1}. Choose one with "
+                f"{option('columns')}, rename one, or add them up in a column of that name."
             )
         table.found[name] = positions[0]
         if fit != Fit.USUAL:
             table.reworded.add(name)
     if len(set(table.found.values())) < len(table.found):
         raise ValueError(
-            f"{table.name}: one column would serve for two of {', '.join(table.found)}. Check `columns`."
+            f"{table.name}: one column would serve for two of {', '.join(table.found)}. Check "
+            f"{option('columns')}."
         )
 
 
@@ -64,6 +66,8 @@ def _fill(source: Source) -> None:
 
 def read_table(path: Path, wanted: Wanted, encoding: str | None, sheet: str | None) -> Table:
     """The table whose header best matches what is wanted."""
+    if "errors_found" in wanted.aliases:
+        wrong_layout.refuse_json(path)
     with table_search.open_sources(path, wanted, encoding, sheet) as sources:
         if "errors_found" in wanted.aliases:  # a log that is too large is most likely an export, so ask first
             wrong_layout.refuse_issues(path.name, sources, wanted)
@@ -74,7 +78,7 @@ def read_table(path: Path, wanted: Wanted, encoding: str | None, sheet: str | No
             columns = ", ".join(islice(wanted.aliases, 4))
             raise ValueError(
                 f"{path.name} has no header with the columns {columns}; its fullest row reads "
-                f"{str(source.header.cells)[:LONGEST_HEADER]}. Declare other names with `columns`."
+                f"{str(source.header.cells)[:LONGEST_HEADER]}. Declare other names with {option('columns')}."
             )
         _place_columns(source)
         _fill(source)

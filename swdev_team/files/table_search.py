@@ -9,6 +9,7 @@ from pathlib import Path
 from swdev_lib import text_files
 from swdev_lib.core.validation import unknown
 
+from ..flags import option
 from . import delimited, workbooks
 from .headers import Fit, Match, Wanted
 from .tables import Row, Table, clean
@@ -103,11 +104,13 @@ def _best_sheet(sheets: list[Source]) -> Source:
     equals = sorted(sheet.table.sheet for sheet in eligible if _merit(sheet) == _merit(best))
     if len(equals) > 1:
         raise ValueError(
-            f"{table.name} has such a table on several sheets, {equals}. Choose one with `sheet`."
+            f"{table.name} has such a table on several sheets, {equals}. Choose one with {option('sheet')}."
         )
     others = [sheet for sheet in sheets if sheet is not best]
     if rivals := [sheet.table.sheet for sheet in others if len(sheet.matches) >= _WORTH_A_WARNING * most]:
-        table.doubt(f"Sheet {table.sheet!r} was read, but {rivals} may hold the table. Choose with `sheet`.")
+        table.doubt(
+            f"Sheet {table.sheet!r} was read, but {rivals} may hold the table. Choose with {option('sheet')}."
+        )
     for sheet in others:
         if sheet.error:
             table.doubt(f"Sheet {sheet.table.sheet!r} could not be read. {sheet.error}")

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ..flags import option
 from .workbooks import Cell
 
 MOST_LISTED = 20  # notes, or rows or columns in a note
@@ -74,7 +75,8 @@ class Table:
         """Warn if the encoding is a guess, and matters to these names."""
         if self.guessed_encoding and not all(name.isascii() for name in names):
             self.doubt(
-                "It is not UTF-8, and was read as Windows-1252. If the names look wrong, give `encoding`."
+                "It is not UTF-8, and was read as Windows-1252. If the names look wrong, give "
+                f"{option('encoding')}."
             )
 
     def remove(self, rows: Iterable[Row]) -> None:
@@ -86,8 +88,8 @@ class Table:
         """Warn of rows that may not belong. A guess that is not certain never costs a row."""
         if rows:
             self.doubt(
-                f"{about_rows(rows, 'is', 'are')} {what}, but counted. "
-                "Delete any that should not be, or confirm them all with `all_rows`."
+                f"{about_rows(rows, 'is', 'are')} {what}, but counted. Delete any that should not be, or "
+                f"confirm them all with {option('all_rows')}."
             )
 
     def leave_out(self, rows: Sequence[Row], what: str) -> None:
@@ -97,7 +99,8 @@ class Table:
         elif rows:
             self.remove(rows)
             self.doubt(
-                f"{about_rows(rows, 'is', 'are')} {what}, and left out. To count them, give `all_rows`."
+                f"{about_rows(rows, 'is', 'are')} {what}, and left out. To count them, give "
+                f"{option('all_rows')}."
             )
 
     def question_hidden(self) -> None:

@@ -10,6 +10,8 @@ import pandas as pd
 from swdev_lib.core.formats import rounded
 from swdev_lib.core.validation import Array
 
+from ..flags import option
+
 RECENT = 8  # weeks, or periods if the log has no dates
 FEWEST_RECENT_PERIODS = 3  # for a log whose periods are longer than a week
 WORKING_DAYS = 5
@@ -26,7 +28,7 @@ def as_date(name: str, value: str | date) -> date:
     try:
         return date.fromisoformat(str(value))
     except ValueError:
-        raise ValueError(f"`{name}` must be a date such as 2027-03-01, not {value!r}.") from None
+        raise ValueError(f"{option(name)} must be a date such as 2027-03-01, not {value!r}.") from None
 
 
 def written(day: date) -> str:
@@ -78,10 +80,13 @@ class Clock:
     def effort_until(self, deadline: date) -> float:
         """The effort from now to the end of that day, at the recent rate."""
         if self.today is None:
-            raise ValueError("`deadline` needs a date on every row of the log. Give `effort` instead.")
+            raise ValueError(
+                f"{option('deadline')} needs a date on every row of the log. Give {option('effort')} instead."
+            )
         if deadline < self.today:
             raise ValueError(
-                f"`deadline` is {deadline}, but the log runs to {self.today}. To look back, give `as_of` too."
+                f"{option('deadline')} is {deadline}, but the log runs to {self.today}. To look back, give "
+                f"{option('as_of')} too."
             )
         return self.rate * _working_weeks(self.today, deadline)
 

@@ -2,7 +2,7 @@
 
 import base64
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -81,11 +81,8 @@ def _grounds(section: Section) -> str:
     return "\n".join(map(_html, section.blocks))
 
 
-def page(project: Project, file_name: str, name_options: Callable[[str], str] = str) -> str:
-    """The HTML: what was read, the answers in brief, and then each question with its grounds.
-
-    `name_options` rewrites the options that the text names between backticks, for instance as flags.
-    """
+def page(project: Project, file_name: str) -> str:
+    """The HTML: what was read, the answers in brief, and then each question with its grounds."""
     read, timing = schedule.what_was_read(project), quality.assess(project)
     sections = [
         schedule.finishing(project),
@@ -98,13 +95,12 @@ def page(project: Project, file_name: str, name_options: Callable[[str], str] = 
         f"<h2>{escape(section.question)}</h2>\n{_grounds(section)}" for section in sections if section.blocks
     ]
     body.append(f'<details><summary class="part">{method.question}</summary>{_grounds(method)}</details>')
-    text = PAGE.format(
+    return PAGE.format(
         title=escape(f"A plan from {file_name}"),
         read=(read.answer.html() if read.answer else "") + _grounds(read),
         answers="".join(section.answer.html() for section in sections if section.answer),
         body="\n".join(body),
     )
-    return name_options(text)
 
 
 if not TYPE_CHECKING:  # or mypy would accept any misspelt name

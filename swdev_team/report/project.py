@@ -17,6 +17,7 @@ from ..calibration import fitting, priors
 from ..calibration.fitting import Fit
 from ..calibration.outlook import Outlook
 from ..files.tracker.export_reader import Tracker
+from ..flags import IN_NOTEBOOK, option, options_called
 from . import clock as clocks
 from .clock import Clock
 from .team_file import Source, log_of
@@ -129,12 +130,13 @@ def _beyond(name: str, total: float, done: float, hint: str = "") -> float:
     """What is left of a total for the whole project."""
     if total < done * (1 - ROUNDING):
         raise ValueError(
-            f"`{name}` is {total:g}, but the log already has {done:.12g}{hint}. "
+            f"{option(name)} is {total:g}, but the log already has {done:.12g}{hint}. "
             "Give the total for the whole project."
         )
     return max(total - done, 0.0)
 
 
+@options_called(IN_NOTEBOOK)
 def prepare(
     source: Source,
     modules: float | None = None,
@@ -158,13 +160,15 @@ def prepare(
     sprint
         The effort in one sprint, or 0 for two recent weeks or periods.
     """
-    log, existing = log_of(source), number("`existing`", existing)
+    log, existing = log_of(source), number(option("existing"), existing)
     periods = fitting.check_fittable(log, existing)
     clock = clocks.of(log, source.as_of if isinstance(source, Tracker) else None)
-    modules = number("`modules`", modules or 0)
+    modules = number(option("modules"), modules or 0)
     if not modules:
         if not isinstance(source, Tracker):
-            raise ValueError("A log does not say how many modules the whole project has. Give `modules`.")
+            raise ValueError(
+                f"A log does not say how many modules the whole project has. Give {option('modules')}."
+            )
         modules = existing + source.modules
     built = existing + periods.modules_built.sum()
     _beyond("modules", modules, built, " with those existing" if existing else "")
@@ -174,13 +178,15 @@ def prepare(
         day = clocks.as_date("deadline", deadline)
         available = clock.effort_until(day)
     elif effort:
-        available = _beyond("effort", number("`effort`", effort), periods.spent)
-    sprint = number("`sprint`", sprint)
+        available = _beyond("effort", number(option("effort"), effort), periods.spent)
+    sprint = number(option("sprint"), sprint)
     if sprint and available:
         boundaries(0, available, sprint)
-    routine = routine_share(log) if routine is None else number("`routine`", routine)
+    routine = routine_share(log) if routine is None else number(option("routine"), routine)
     if routine >= 1:
-        raise ValueError(f"`routine` is a share of the effort, such as 0.2, so it cannot be {routine:g}.")
+        raise ValueError(
+            f"{option('routine')} is a share of the effort, such as 0.2, so it cannot be {routine:g}."
+        )
     return Project(
         source=source,
         built=periods.modules_built,

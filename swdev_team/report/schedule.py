@@ -11,6 +11,7 @@ from swdev_lib.core.validation import Array
 
 from ..calibration.intervals import Interval
 from ..files.tracker.export_reader import Tracker
+from ..flags import option
 from . import charts
 from .clock import written
 from .page_parts import Block, Folded, Paragraph, Picture, Section, Table
@@ -42,23 +43,22 @@ def own_warnings(project: Project) -> list[str]:
     """What deserves a second look, beyond what the file's reader has said."""
     clock, built = project.clock, project.built.sum()
     found = []
-    already_said = any("`existing`" in text for text in project.log.attrs.get("warnings", []))
+    already_said = any(option("existing") in text for text in project.log.attrs.get("warnings", []))
     if not already_said or project.existing:
-        found += [note for note in project.fit.notes if "`existing`" in note]
+        found += [note for note in project.fit.notes if option("existing") in note]
     if project.left > FAR_AHEAD * built:
         hint = (
             ""
             if project.existing or isinstance(project.source, Tracker)
-            else " If some of those were there before the log began, give `existing`."
+            else f" If some of those were there before the log began, give {option('existing')}."
         )
         found.append(
             f"The {rounded(project.left)} modules left are far more than the {built:g} in the log.{hint}"
         )
     if project.routine > project.usual + 0.01 and project.available and project.left:
         found.append(
-            f"`routine` is {project.routine:.0%}, above your usual {project.usual:.0%}. "
-            "If you keep to it, "
-            f"the chance of finishing is {chance(project.chance(project.routine))} at best."
+            f"{option('routine')} is {project.routine:.0%}, above your usual {project.usual:.0%}. If you "
+            f"keep to it, the chance of finishing is {chance(project.chance(project.routine))} at best."
         )
     if clock.idle:
         found.append(
@@ -177,7 +177,7 @@ def finishing(project: Project) -> Section:
     """The chance and the date, and what would make it fit."""
     section = Section("Will we finish, and when?")
     if project.left == 0:
-        text = "Give `modules` if more are to come."
+        text = f"Give {option('modules')} if more are to come."
         if isinstance(project.source, Tracker):
             text = f"The export has no open modules, so check that its filter let them in. {text}"
         section.answer = Paragraph(text, "Everything is built.")
@@ -207,7 +207,11 @@ def affordable(project: Project) -> Section:
     section = Section("How much debugging can we afford?")
     clock, available = project.clock, project.available
     if not available:
-        reason = "Give `deadline` or `effort` to find out." if available is None else "No time is left."
+        reason = (
+            f"Give {option('deadline')} or {option('effort')} to find out."
+            if available is None
+            else "No time is left."
+        )
         section.answer = Paragraph(reason)
         return section
     drag = project.on_target(project.drag)

@@ -12,6 +12,7 @@ from swdev_lib.core.formats import rounded
 from ..files import log_reader
 from ..files.tracker import export
 from ..files.tracker.export_reader import Tracker, read_tracker
+from ..flags import IN_NOTEBOOK, option, options_called
 from .clock import as_date, last_days
 
 Source: TypeAlias = pd.DataFrame | Tracker
@@ -27,12 +28,12 @@ def log_of(source: Source) -> pd.DataFrame:
 def _until(log: pd.DataFrame, day: date) -> pd.DataFrame:
     """The periods that ended on or before the day."""
     if not log.attrs.get("dates"):
-        raise ValueError("`as_of` needs a date on every row of the log.")
+        raise ValueError(f"{option('as_of')} needs a date on every row of the log.")
     kept = [text for text, end in zip(log.attrs["dates"], last_days(log)[0], strict=True) if end <= day]
     later = f"The {len(log) - len(kept)} periods that ended after {day} are left out."
     log = log.iloc[: len(kept)].copy()
     if log.empty:
-        raise ValueError(f"`as_of` is {day}, but no period of the log had ended by then.")
+        raise ValueError(f"{option('as_of')} is {day}, but no period of the log had ended by then.")
     totals = ", ".join(f"{name} {rounded(total, 6)}" for name, total in log.iloc[:, :4].sum().items())
     read = [
         log.attrs["read"][0],
@@ -43,6 +44,7 @@ def _until(log: pd.DataFrame, day: date) -> pd.DataFrame:
     return log
 
 
+@options_called(IN_NOTEBOOK)
 def read(path: str | Path, as_of: str | date | None = None, **options: Any) -> Source:
     """A log or, if the file has a row for each issue, a tracker. The options are those of either reader."""
     if unknown := options.keys() - LOG_OPTIONS - TRACKER_OPTIONS:
@@ -57,6 +59,6 @@ def read(path: str | Path, as_of: str | date | None = None, **options: Any) -> S
             pass
     if misplaced := options.keys() - TRACKER_OPTIONS:
         raise ValueError(
-            f"`{min(misplaced)}` is for a log, but {Path(path).name} is read as a tracker's export."
+            f"{option(min(misplaced))} is for a log, but {Path(path).name} is read as a tracker's export."
         )
     return read_tracker(path, as_of or None, **options)

@@ -5,6 +5,7 @@ from datetime import date
 
 import pandas as pd
 
+from ...flags import option
 from . import kinds, weeks
 from .export import Export
 from .issues import Issues
@@ -39,29 +40,29 @@ def _endings(table: pd.DataFrame) -> Iterator[str]:
     if table["reopened"].any():
         yield (
             "These have a date of resolution but an open status, and are taken as open: "
-            f"{tally(table['status'][table['reopened']])}. `statuses` changes that."
+            f"{tally(table['status'][table['reopened']])}. {option('statuses')} changes that."
         )
     undated = table["undated"] & ~table["dropped"]
     if undated.any():
         yield (
-            "These are done but have no date of resolution, and are dated at their last known activity: "
+            "These are done but have no date of resolution, and are dated at their last activity: "
             f"{tally(table['status'][undated])}."
         )
     unclear = (table["outcome"] == "") & table["closed"].isna() & (table["status"] != "")
     if unclear.any():
         yield (
-            "These have no date of resolution and a status that may mean anything, and are taken as open: "
-            f"{tally(table['status'][unclear])}. `statuses` changes that."
+            "These statuses are not known, and are taken as open: "
+            f"{tally(table['status'][unclear])}. {option('statuses')} changes that."
         )
     closed = table.dropna(subset="closed")
     if (resolutions := closed["unclear_resolution"]).any():
         yield (
             "These resolutions are not known, and are taken as done: "
-            f"{tally(resolutions[resolutions != ''])}. `statuses` changes that."
+            f"{tally(resolutions[resolutions != ''])}. {option('statuses')} changes that."
         )
     backwards = (closed["closed"] < closed["created"]).sum()
     if backwards > MOST_BACKWARDS * len(closed):
-        yield f"{backwards:,} issues were resolved before they were created. Check `columns` and `day_first`."
+        yield f"{backwards:,} issues were resolved before they were created. Check {option('columns')} and {option('day_first')}."
 
 
 def _bulk_closing(issues: Issues) -> Iterator[str]:
@@ -73,7 +74,7 @@ def _bulk_closing(issues: Issues) -> Iterator[str]:
         yield (
             f"{by_day.iloc[0]:,} issues were closed on {date.fromordinal(int(by_day.index[0]))}, over "
             f"{LONG_AFTER} days after their last work: a bulk closing. Modules count as built when they were "
-            "closed. To date each at its last work entry, use `date_by_work`."
+            f"closed. To date each at its last work entry, use {option('date_by_work')}."
         )
     elif issues.work.empty and len(modules):
         by_day = modules["closed"].value_counts()
@@ -115,16 +116,20 @@ def _effort(issues: Issues, effort: pd.DataFrame, log: pd.DataFrame) -> Iterator
     if len(log) - 1 - worked[-1] > LONG_SILENCE:
         yield (
             f"No time was logged after the week of {log.attrs['dates'][worked[-1]]}. "
-            "`as_of` ends the log earlier."
+            f"{option('as_of')} ends the log earlier."
         )
 
 
-def notes(issues: Issues, effort: pd.DataFrame) -> Iterator[str]:
+def notes(export: Export, issues: Issues, effort: pd.DataFrame) -> Iterator[str]:
     """What the export lacks, as many do."""
+    if "type" not in export.headers and "labels" in export.headers:
+        yield f"It has no column of types, so they come from {export.headers['labels']!r}. {option('types')} changes them."
+    if undated := weeks.counted(issues, "error")["created"].isna().sum():
+        yield f"Errors with no date are in no week of the log: {undated:,}."
     if effort.empty:
         yield "No time is logged, so the effort columns are empty."
     if weeks.counted(issues, "error").empty:
-        yield "No issue is of a type that counts as an error. If some are bugs, say which with `types`."
+        yield f"No issue is of a type that counts as an error. If some are bugs, say which with {option('types')}."
 
 
 def warnings(
@@ -135,12 +140,17 @@ def warnings(
     if projects[projects != ""].nunique() > 1:
         yield (
             f"It holds several projects, which are added together: {tally(projects)}. "
-            "Choose one with `project`."
+            f"Choose one with {option('project')}."
         )
-    if "type" not in export.headers:
+    table = issues.table
+    if not export.headers.keys() & {"type", "labels"} and (table["kind"] == "module").any():
+        yield f"It has no column of types, so all are modules. If all are bugs, take * as error with {option('types')}."
+    if len(export.table.rows) in export.habits.cut_at:
+        yield f"It has exactly {len(export.table.rows):,} issues, and may be cut short. {export.habits.if_cut}"
+    if len(epics := table["key"][table["childless"] & table["closed"].isna()]):
         yield (
-            f"It has no column of types, so they come from {export.headers['labels']!r}. "
-            "`types` changes them."
+            f"Open epics with no children count as no work: {len(epics):,}, such as {epics.iloc[0]}. "
+            "Break them into stories, or the work left is understated."
         )
     yield from _endings(issues.table)
     yield from _bulk_closing(issues)

@@ -11,7 +11,9 @@ import pandas as pd
 from swdev_lib.core.display import Summarised
 from swdev_lib.core.validation import unknown
 
+from ...flags import option
 from ..log_reader import LogWarning
+from ..tables import Table
 from . import diagnostics, export, issues, kinds, weeks
 from .export import Export
 from .issues import Issues
@@ -63,38 +65,44 @@ def _as_day(as_of: str | date) -> int:
     try:
         return date.fromisoformat(str(as_of)).toordinal()
     except ValueError:
-        raise ValueError(f"`as_of` must be a date such as 2026-03-01, not {as_of!r}.") from None
+        raise ValueError(f"{option('as_of')} must be a date such as 2026-03-01, not {as_of!r}.") from None
 
 
-def _usable(found: Issues, project: str | None, name: str) -> tuple[Issues, list[str]]:
-    """The issues of the chosen project, once each, that have a date. Also what was left out."""
-    table, left_out = found.table, []
-    chosen = pd.Series(True, index=table.index)
-    if project is not None:
-        chosen = table["project"] == project
-        if not chosen.any():
-            raise unknown("`project`", project, table["project"].unique()[:40])
-    repeated = chosen & (table["key"] != "") & table.duplicated(["project", "key"], keep="last")
-    if repeated.any():
-        left_out.append(f"{repeated.sum():,} rows repeat an issue's key. Only the last row of each is used.")
-    dateless = chosen & table["created"].isna()
-    if dateless.any():
-        rows = ", ".join(table["row"][dateless].head(diagnostics.MOST_LISTED).astype(str))
-        left_out.append(f"Rows with no date at all were left out: {dateless.sum():,}, starting with {rows}.")
-    chosen &= ~repeated & ~dateless
+def _usable(found: Issues, project: str | None, source: Export) -> Issues:
+    """The issues of the chosen project, once each, without pull requests."""
+    table, file = found.table, source.table
+    chosen = table["pull_request"] == ""
     if not chosen.any():
-        raise ValueError(f"{name} has no issue with a date. Check `columns`.")
-    return found.only(chosen), left_out
+        raise ValueError(f"{file.name} holds only pull requests, and no issues.")
+    if not chosen.all():
+        file.notes.append(f"Pull requests are no issues, and are left out: {(~chosen).sum():,}.")
+    if project is not None:
+        chosen &= table["project"] == project
+        if not chosen.any():
+            raise unknown(option("project"), project, table["project"].unique()[:40])
+    has_key = (table["key"] != "") & ("key" in source.headers)  # an id may start again in each project
+    repeated = chosen & has_key & table.duplicated(["project", "key", "added"], keep="last")
+    if repeated.any():
+        file.doubt(f"{repeated.sum():,} rows repeat an issue's key. Only the last row of each is used.")
+    if table["created"][chosen].isna().all():
+        raise ValueError(
+            f"{file.name} has no issue with a date. Export the dates created, or check {option('columns')}."
+        )
+    return found.only(chosen & ~repeated)
 
 
-def _of_release(found: Issues, release: str) -> Issues:
+def _of_release(found: Issues, release: str, file: Table) -> Issues:
     """The issues of one fix version or milestone. Sub-tasks follow their parent."""
-    table = found.table
-    releases = table["release"].loc[table["owner"]].str.split("\n").set_axis(table.index).explode()
-    chosen = releases.index[releases == release]
-    if chosen.empty:
-        raise unknown("`release`", release, sorted(set(releases) - {""}))
-    return found.only(table.index.to_series().isin(chosen))
+    cells = found.table["owner"].map(found.table["release"])
+    names_in = {cell: {*cell.split("\n"), *kinds.split_labels(cell)} - {""} for cell in set(cells)}
+    known = sorted(set().union(*names_in.values()))
+    if not known:
+        raise ValueError(
+            f"{file.name} gives no fix version or milestone for {option('release')}. See {option('columns')}."
+        )
+    if release not in known:
+        raise unknown(option("release"), release, known)
+    return found.only(cells.isin([cell for cell, names in names_in.items() if release in names]))
 
 
 def _dated_by_work(found: Issues) -> Issues:
@@ -141,6 +149,7 @@ def read_tracker(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    all_rows: bool = False,
 ) -> Tracker:
     """Read a tracker's export, with a row for each issue. docs/team/trackers.md has the rules.
 
@@ -163,19 +172,23 @@ def read_tracker(
         Take each issue as finished at its last work entry, for a team that closes issues long afterwards.
     day_first, unit, decimal, encoding, sheet
         Needed only where the file is ambiguous. The error says so.
+    all_rows
+        Believe every date and amount, even one that lies far from all the rest.
     """
     source = export.read(Path(path), dict(columns or {}), encoding, sheet)
     table = source.table
-    options = issues.Options(dict(types or {}), dict(statuses or {}), day_first, unit, decimal)
-    found, left_out = _usable(issues.build(source, options), project, table.name)
+    options = issues.Options(dict(types or {}), dict(statuses or {}), day_first, unit, decimal, all_rows)
+    found = _usable(issues.build(source, options), project, source)
     if date_by_work:
         found = _dated_by_work(found)
     today = found.last_day if as_of is None else _as_day(as_of)
-    first_day = date.fromordinal(int(found.table["created"].min()))
-    if today < first_day.toordinal():
-        raise ValueError(f"`as_of` is {as_of}, but the first issue in {table.name} is from {first_day}.")
     if release is not None:
-        found = _of_release(found, release)
+        found = _of_release(found, str(release), table)
+    if (found.table["created"] > today).all():
+        first_day = date.fromordinal(int(found.table["created"].min()))
+        raise ValueError(
+            f"{option('as_of')} is {as_of}, but the first issue in {table.name} is from {first_day}."
+        )
     if today < found.last_day and found.table["unentered"].any():
         table.notes.append(
             "Issues that were open on that day have only their dated work: their totals came later."
@@ -189,8 +202,8 @@ def read_tracker(
 
     effort = weeks.spells(found, today)
     log = weeks.log(found, effort, today, table.name)
-    table.notes.extend(diagnostics.notes(found, effort))
-    for text in [*left_out, *diagnostics.warnings(source, found, effort, log, today)]:
+    table.notes.extend(diagnostics.notes(source, found, effort))
+    for text in diagnostics.warnings(source, found, effort, log, today):
         table.doubt(text)
     table.question_encoding(found.table["title"] + found.table["type"])
     for caution in table.doubts:

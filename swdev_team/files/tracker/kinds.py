@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Collection, Iterable, Mapping
+from itertools import pairwise
 
 from swdev_lib.core.validation import unknown
 
-from ..tables import key
+from ...flags import option
+from .vocabulary import plain_key, plain_words, pooled
 
 KINDS = {
     "module": "modules",
@@ -18,106 +20,120 @@ KINDS = {
 OUTCOMES = ("open", "done", "dropped")
 OTHERS = "*"  # stands for every type or status that the user has not named
 
-USUAL_TYPES = {  # words in a type's name. The first match decides, and any other type is a module.
-    "error": r"bugs?|bugfix|defects?|errors?|faults?|regression|defecto|fehler|bogue|anomalie",
-    "debugging": r"tests?|testing|reviews?|inspections?|qa|pruebas?|revisión",
-    "building": r"epic|épica|épique|initiative|theme",
-}
-STORY = re.compile(r"story|backlog item|requirement|historia", re.IGNORECASE)
-"""A type that is never a sub-task. What it stands under, such as a feature, is no more than an epic."""
-_GIVEN_UP = (
-    r"duplic|duplik|reject|rechaz|descartad|abgelehnt|rejet|declin|abandon|cancel|annul|abgebroch|withdrawn|"
-    r"removed|wont|willnot|nose(hará|corregirá|arreglará)|wirdnicht|invalid|not(abug|anissue|aproblem)|"
-    r"not(planned|needed|required)|noaction|(works)?(asdesigned|bydesign|asintended)|worksforme|"
-    r"(can(no)?t|couldnot|unableto|not|nosepuede|nicht|impossiblede)reprodu|obsolet|outofdate|outdated|"
-    r"outofscope|superseded"
-)
-DROPPED_STATUS = re.compile(f"(closed)?({_GIVEN_UP})")  # at the start: "Possible duplicate" is still open
-DROPPED_RESOLUTION = re.compile(f"{_GIVEN_UP}|incomplet|deferred")
-_LABEL_PREFIX = re.compile(r"^(type|kind|category|t|c)\s*(::?|/|-)\s*", re.IGNORECASE)
-DONE = re.compile(
-    r"(done|closed|resolved|complete|finished|released|fixed|shipped|deployed|verified|implemented|"
-    r"cerrad|resuelt|finalizad|hech[oa]|listo|erledigt|geschlossen|fertig|termin|fermé|résolu)"
-)
-OPEN = re.compile(
-    r"(open|reopen|new|todo|backlog|triage|selected|ready|blocked|onhold|waiting|active|unresolved|"
-    r"in(progress|review|test|qa|dev|arbeit)|(re)?abiert|encurso|enprogreso|porhacer|offen|ouvert|encours)"
-)
+
+def _keys(group: str) -> dict[str, tuple[str, ...]]:
+    return {name: tuple(set(map(plain_key, texts))) for name, texts in pooled(group).items()}
+
+
+_TYPES, _STATUSES, _RESOLUTIONS = _keys("types"), _keys("statuses"), _keys("resolutions")
+_FILLER = _keys("labels")["filler"]
+_NAME_IN_OBJECT = re.compile(r"""['"]name['"]: ?['"]([^'"]*)""")  # [{'id': 7, 'name': 'bug'}]
 
 
 def checked(
-    given: Mapping[str, str] | None, allowed: Collection[str], present: Iterable[str], option: str
+    given: Mapping[str, str] | None, allowed: Collection[str], present: Iterable[str], keyword: str
 ) -> dict[str, str]:
-    """The user's choices, by `key`. A name that the file lacks is a mistake, or it would do nothing."""
-    names = {key(name): name for name in present if name}
+    """The user's choices, by `plain_key`. A name that the file lacks is a mistake, or it would do nothing."""
+    names = {plain_key(name): name for name in present if name}
     choices = {}
     for name, choice in (given or {}).items():
         if choice not in allowed:
-            raise unknown(f"choice in `{option}`", choice, allowed)
-        if name != OTHERS and key(name) not in names:
-            raise unknown(f"name in `{option}`", name, list(names.values())[:40])
-        choices[name if name == OTHERS else key(name)] = choice
+            raise unknown(f"choice in {option(keyword)}", choice, allowed)
+        if name != OTHERS and plain_key(name) not in names:
+            raise unknown(f"name in {option(keyword)}", name, list(names.values())[:40])
+        choices[name if name == OTHERS else plain_key(name)] = choice
     return choices
 
 
-def _named_kind(name: str, choices: Mapping[str, str]) -> str | None:
-    if key(name) in choices:
-        return choices[key(name)]
-    for kind, words in USUAL_TYPES.items():
-        if re.search(rf"(?<![^\W_])({words})(?![^\W_])", name, re.IGNORECASE):
-            return kind
-    return None
+def role(name: str, choices: Mapping[str, str]) -> str:
+    """What a type's own name says: one of KINDS, "subtask" or "story". Or else empty text."""
+    words = plain_words(name)
+    pairs = [first + second for first, second in pairwise(words)]
+    roles = ("error", "debugging", "building", "subtask", "story")  # the first that fits decides
+    usual = next((role for role in roles if not {*words, *pairs}.isdisjoint(_TYPES[role])), "")
+    chosen = choices.get(plain_key(name), usual)
+    if chosen == "module" and usual == "story":
+        return "story"
+    return chosen
 
 
 def kind(name: str, choices: Mapping[str, str]) -> str:
-    """What issues of this type are."""
-    return _named_kind(name, choices) or choices.get(OTHERS, "module")
+    """What an issue of this type is, if it is no part of another. A sub-task is never a module."""
+    found = role(name, choices)
+    if found == "subtask":
+        return "building"
+    if found in KINDS:
+        return found
+    return choices.get(plain_key(name)) or choices.get(OTHERS, "module")
 
 
-def is_named(name: str, choices: Mapping[str, str]) -> bool:
-    """Whether the type's own name settles its kind. If not, a sub-task takes its parent's."""
-    return _named_kind(name, choices) is not None
+def is_untyped(name: str) -> bool:
+    """Whether the type says nothing, so that the labels must."""
+    return not name or plain_key(name) in _TYPES["untyped"]
 
 
 def split_labels(labels: str) -> list[str]:
     """The labels in a cell."""
-    return [label.strip() for label in re.split(r"[,;]", labels) if label.strip()]
+    names = _NAME_IN_OBJECT.findall(labels) or re.split(r"[,;|\n]", labels)
+    return [name.strip() for name in names if name.strip()]
+
+
+def _gist(label: str) -> str:
+    """A label such as "Type: Bug :bug:" without what is said twice or says nothing."""
+    return "".join(word for word in dict.fromkeys(plain_words(label)) if word not in _FILLER)
 
 
 def type_from_labels(labels: str, choices: Mapping[str, str]) -> str:
-    """For an export with no types. A label must be a kind's name and no more: "needs-review" is no review."""
+    """The label that is a kind's name and no more, if any: "needs-review" is no review."""
     names = split_labels(labels)
     for label in names:
-        if key(label) in choices:
+        if plain_key(label) in choices:
             return label
-    for words in USUAL_TYPES.values():
+    for usual in ("error", "debugging", "building"):
         for label in names:
-            if re.fullmatch(words, _LABEL_PREFIX.sub("", label), re.IGNORECASE):
+            if _gist(label) in _TYPES[usual]:
                 return label
-    return "any other label"
+    return ""
 
 
 def resolution_from_labels(labels: str) -> str:
     """A label such as "wontfix", or "" if there is none."""
-    return next((label for label in split_labels(labels) if DROPPED_STATUS.match(key(label))), "")
+    return next(
+        (label for label in split_labels(labels) if _gist(label).startswith(_STATUSES["dropped"])), ""
+    )
+
+
+def _resolved_as(resolution: str) -> str:
+    """One of "done", "dropped" and "unclear", or empty text if it is no resolution."""
+    word = plain_key(resolution)
+    if not word or word in _RESOLUTIONS["none"]:
+        return ""
+    if any(part in word for part in _STATUSES["dropped"] + _RESOLUTIONS["dropped"]):
+        return "dropped"
+    return "done" if any(part in word for part in _STATUSES["done"]) else "unclear"
 
 
 def is_understood(resolution: str, choices: Mapping[str, str]) -> bool:
     """Whether the resolution is empty, or known to mean either done or dropped."""
-    word = key(resolution)
-    return not word or word in choices or any(p.search(word) for p in (DONE, OPEN, DROPPED_RESOLUTION))
+    return plain_key(resolution) in choices or _resolved_as(resolution) != "unclear"
+
+
+def _standing(status: str) -> str:
+    """One of OUTCOMES, by how the status begins: "Possible duplicate" is not dropped. Or else empty text."""
+    word = plain_key(status)
+    if word.removeprefix("closed").startswith(_STATUSES["dropped"]):
+        return "dropped"
+    return next((state for state in ("open", "done") if word.startswith(_STATUSES[state])), "")
 
 
 def outcome(status: str, category: str, resolution: str, choices: Mapping[str, str]) -> str:
-    """One of OUTCOMES, or "" if the words do not tell and the date of resolution must."""
+    """One of OUTCOMES, or "" if the words do not tell."""
     for word in (resolution, status):
-        if key(word) in choices:
-            return choices[key(word)]
-    standing = key(category or status)
-    if OPEN.match(standing):
+        if plain_key(word) in choices:
+            return choices[plain_key(word)]
+    standing, resolved_as = _standing(category) or _standing(status), _resolved_as(resolution)
+    if standing == "open":
         return "open"
-    if DROPPED_RESOLUTION.search(key(resolution)) or DROPPED_STATUS.match(key(status)):
+    if "dropped" in (resolved_as, _standing(status)):
         return "dropped"
-    if DONE.match(standing):
-        return "done"
-    return choices.get(OTHERS, "")
+    return standing or choices.get(OTHERS) or ("done" if resolved_as else "")

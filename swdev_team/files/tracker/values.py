@@ -2,19 +2,20 @@
 
 import re
 from datetime import date
+from functools import lru_cache
 from itertools import chain
 
 import numpy as np
 
 from swdev_lib.core.validation import Array, unknown
 
+from ...flags import option
 from .. import cells, dates, units
 from ..headers import has_word
-from ..tables import key, quoted
+from ..tables import quoted
 from ..workbooks import Cell
-from .export import UNITS, Export
+from .export import DATES, Export
 
-DATE_COLUMNS = ("created", "started", "resolved", "cancelled")
 NOTHING = ("", "-", "null", "none", "n/a", "nat")
 EXCEL_DAY_ZERO = date(1899, 12, 30).toordinal()
 EXCEL_DAYS = (25_000, 75_000)  # 1968 to 2105, as Excel numbers them
@@ -25,6 +26,7 @@ LEAST_SECONDS = 60
 LEAST_MEDIAN_SECONDS = 900
 
 
+@lru_cache(maxsize=4096)
 def _day(cell: Cell, layout: str) -> float | None:
     """The day as it is written, whatever its time zone. None if it is no date in this layout."""
     if isinstance(cell, date):
@@ -61,14 +63,17 @@ def _first_place(export: Export, columns: dict[str, list[Cell]], cell: Cell) -> 
 
 
 def days(export: Export, day_first: bool | None) -> dict[str, Array]:
-    """The days in each of DATE_COLUMNS, and under "work" those of the work entries.
+    """The days in each of DATES, and under "work" those of the work entries.
 
     One layout must serve the whole file. If two do, and they differ, the user has to say.
     """
-    columns = {name: export.table.column(name) for name in DATE_COLUMNS}
+    columns = {name: export.table.column(name) for name in DATES}
     columns["work"] = _work_dates(export)
     for name, column in columns.items():
         columns[name] = [TIME_OF_DAY.sub("", cell) if isinstance(cell, str) else cell for cell in column]
+    for name in ("changed", "updated"):  # these only stand in for others, and never have a file refused
+        unreadable = {cell for cell in set(columns[name]) if not (_day(cell, "dmy") or _day(cell, "mdy"))}
+        columns[name] = ["" if cell in unreadable else cell for cell in columns[name]]
     distinct = dict.fromkeys(chain(*columns.values()))
     layouts = {None: ("dmy", "mdy"), True: ("dmy",), False: ("mdy",)}[day_first]
     readings = [{cell: _day(cell, layout) for cell in distinct} for layout in layouts]
@@ -80,7 +85,9 @@ def days(export: Export, day_first: bool | None) -> dict[str, Array]:
     for cell, day in complete[0].items():
         if day != complete[-1][cell] and not np.isnan(day or 0):
             place = _first_place(export, columns, cell)
-            raise ValueError(f"{place} could be day first or month first. Say which with `day_first`.")
+            raise ValueError(
+                f"{place} could be day first or month first. Say which with {option('day_first')}."
+            )
     day_of = complete[0]
     return {name: np.array([day_of[cell] for cell in column], float) for name, column in columns.items()}
 
@@ -88,7 +95,8 @@ def days(export: Export, day_first: bool | None) -> dict[str, Array]:
 def points(export: Export) -> Array:
     """Each issue's story points, or NaN. A size such as "XL" is no number."""
     column = export.table.column("points")
-    return np.array([min(cells.readings(cell).values(), default=np.nan) for cell in column])
+    amounts = np.array([min(cells.readings(cell).values(), default=np.nan) for cell in column])
+    return np.where(amounts < 0, np.nan, amounts)  # Pivotal writes -1 for none
 
 
 def work_hours(export: Export) -> Array:
@@ -104,20 +112,19 @@ def _unit(export: Export, name: str, given: str | None, amounts: list[float]) ->
         return "points"
     if stated := given or units.named_in(header):
         return stated
-    for column, headers, unit in UNITS:
-        if key(export.headers.get(column, "")) in map(key, headers.split("|")):
-            too_small = min(amounts) < LEAST_SECONDS and np.median(amounts) < LEAST_MEDIAN_SECONDS
-            if unit == "seconds" and too_small:
-                return ""  # someone has converted them
-            return unit
-    return ""
+    too_small = min(amounts) < LEAST_SECONDS and np.median(amounts) < LEAST_MEDIAN_SECONDS
+    if export.habits.unit == "seconds" and too_small:
+        return ""  # someone has converted them
+    return export.habits.unit
 
 
 def hours(export: Export, name: str, given_unit: str | None, decimal: str | None) -> Array:
     """The column "spent" or "estimate" in hours, with 0 for none."""
     if given_unit is not None and given_unit not in cells.HOURS_IN:
-        raise unknown("`unit`", given_unit, cells.HOURS_IN)
+        raise unknown(option("unit"), given_unit, cells.HOURS_IN)
     table = export.table
+    if name not in export.headers:
+        return np.zeros(len(table.rows))
     column, header = table.found[name], table.header_of(name)
     for row in table.rows:
         if str(row.cells[column]).casefold() in NOTHING:
@@ -132,10 +139,10 @@ def hours(export: Export, name: str, given_unit: str | None, decimal: str | None
         if name == "spent":
             raise ValueError(
                 f"{table.name}: nothing says whether {header!r} is in hours, minutes or seconds. "
-                "Say which with `unit`."
+                f"Say which with {option('unit')}."
             )
-        why = "is in points" if unit == "points" else "may be points. If it is time, give `unit`"
-        table.notes.append(f"{header!r} is not used, since it {why}.")  # the plan can do without estimates
+        why = "is in points" if unit == "points" else f"may be points. If it is time, give {option('unit')}"
+        table.notes.append(f"{header!r} is not used as time, since it {why}.")
         return np.zeros(len(table.rows))
     if amounts:
         table.notes.append(f"Plain numbers in {header!r} are {unit}.")
