@@ -8,10 +8,10 @@ import scipy
 import sympy as sp
 from reading import Reading
 from support import close
+from test_algebra import variables_before_each_cell
 
 import swdev_lib as sw
 from swdev_lib.runner import suite
-from swdev_lib.verification import derivation
 
 MODEL = sw.BASELINE
 PLAN = sw.solve(MODEL, 100, 200)
@@ -85,6 +85,15 @@ def _():
     return enough(330), 1, enough(200)
 
 
+@answer("c", 3)
+def _():
+    def best(c):
+        return min(range(1, 13), key=lambda K: sw.best_alternating(MODEL, 100, 200 - K * c, K).final_errors)
+
+    before, after = best(0.1), best(0.1 / 8)
+    return before, after, 200 / before, 200 / after
+
+
 @answer("d", 1)
 def _():
     careful = sw.solve(MODEL.replace(k2=0.25, k4=0.05), 100, 200)
@@ -136,7 +145,8 @@ def _():
 
 @answer("verification", 1)
 def _():
-    assert sp.simplify(derivation.along_path(derivation.H)) == 0
+    variables = variables_before_each_cell()[-1]
+    assert sp.simplify(variables["along_path"](variables["H"])) == 0
 
 
 @answer("verification", 2)
@@ -241,6 +251,38 @@ def _():
         root, 1e-4
     )
     return (root,)
+
+
+def random_errors(**parameters):
+    """The notebook's variables, with its own number of draws."""
+    (path,) = suite.find(only=["random_errors"])
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        return Reading(monkeypatch, path.stem, **(suite.defaults(path) | parameters)).variables
+
+
+def saved(outcomes, policy):
+    return 100 * (1 - outcomes[policy].mean() / outcomes["fixed plan"].mean())
+
+
+@answer("random_errors", 1)
+def _():
+    runs = [random_errors(T=T)["outcomes"] for T in (200, 330)]
+    return [saved(outcomes, policy) for policy in ("foresight", "replanning") for outcomes in runs]
+
+
+@answer("random_errors", 2)
+def _():
+    cells = random_errors()
+    outcomes = cells["three_policies"](cells["project"], np.repeat(cells["risks"][:, :1], 10, axis=1))
+    assert outcomes["foresight"] == close(outcomes["fixed plan"])
+    return (-saved(outcomes, "replanning"),)
+
+
+@answer("random_errors", 3)
+def _():
+    runs = [random_errors(items=items) for items in (10, 40)]
+    spreads = [np.linalg.norm(cells["c"]) for cells in runs]
+    return spreads + [saved(cells["outcomes"], "replanning") for cells in runs]
 
 
 def answers(path):
