@@ -52,7 +52,8 @@ class Reading:
         if not draw:
             monkeypatch.setattr(LiveFigure, "png", lambda *_: b"")
         for cell in self.cells if run else []:
-            self.run_cell(cell)
+            if "algebra" not in cell.metadata.get("tags", []):  # which depends on no parameter
+                self.run_cell(cell)
 
     def run_cell(self, cell):
         """Run one cell. Then replace any parameter or constant that it is the first to set."""

@@ -4,7 +4,7 @@ import functools
 
 import swdev_lib as sw
 from swdev_lib import cases
-from swdev_lib.verification import adjoints, refinement, symbolic
+from swdev_lib.verification import adjoints, refinement
 from swdev_lib.verification.direct import solve_direct
 
 # A notebook's own names, which are replaced after any cell that sets them.
@@ -12,9 +12,8 @@ CONSTANTS = {"samples": 6, "most_cycles": 4}
 CONSTANTS |= {"CHECKING_GRIDS": [12, 24], "USUAL_FINEST": 24, "IPOPT_ITERATIONS": 40}
 CONSTANTS |= {"VARIANT_GRIDS": [8, 16], "RECIPE_STEPS": 50, "TIMING_DRAWS": 10}
 
-# Scenarios share many of their examples, and the algebra depends on none.
+# Scenarios share many of their examples.
 ONCE = [
-    (symbolic, "verify", functools.cache(symbolic.verify)),
     (adjoints, "integrate_adjoints", functools.cache(adjoints.integrate_adjoints)),
 ]
 

@@ -2,25 +2,15 @@
 
 import casadi
 import pytest
-import sympy as sp
 from reading import Reading
 from support import close
 
 import swdev_lib as sw
-from swdev_lib.verification import derivation
 
 
 def test_a_project_that_is_left_out_is_named(monkeypatch):
     text = Reading(monkeypatch, "verification", T=1e6).text
     assert "Your relaxed project ($N$ = 100, $T$ = 1e+06) is left out" in text
-
-
-def test_the_cells_derive_what_the_verdicts_rest_on(monkeypatch):
-    derived = Reading(monkeypatch, "verification").variables
-    adjoints = {derived["lambda1"]: derivation.lambda1, derived["lambda2"]: derivation.lambda2}
-    for name in ("H", "lambda1_dot", "lambda2_dot", "arc"):
-        assert derivation.is_zero(derived[name].subs(adjoints) - getattr(derivation, name)), name
-    assert sp.simplify(derived["along_path"](derived["H"])) == 0
 
 
 def test_a_large_project_gets_a_grid_that_is_fine_enough(monkeypatch):

@@ -8,10 +8,10 @@ import pandas as pd
 import sympy as sp
 
 from ..core.model import BASELINE
+from ..verification.direct import NEARLY_NONE, solve_direct
 from . import derivation as d
 from . import printed as p
 from .derivation import at_threshold, is_positive, is_zero
-from .direct import NEARLY_NONE, solve_direct
 from .printed import M2, N0, N2, N, T, k0, k1, k2, k3, k4, k5, lambda1, lambda2, m, n, t, u
 
 Formulas = Mapping[str, sp.Expr]
