@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from reading import Reading
 
+import swdev_lib as sw
+
 FORMULAS = {
-    "c": ["lambda2", "H_u"],
+    "c": ["lambda2", "H_u", "errors_with", "break_even"],
     "d": ["s", "ds_dn", "ds_dk2", "ds_dk3", "ds_dk4", "dN0_dk"],
     "e": ["T0", "partial_N0", "partial_k2", *(f"dT0_dk{i}" for i in range(6))],
     "f": ["Gamma", "printed", "kummer"],
@@ -58,6 +60,31 @@ def test_a_threshold_that_is_only_rounding_gets_no_tangent(monkeypatch):
 
 def test_the_price_of_an_error_is_checked_over_a_very_long_last_phase(monkeypatch):
     assert "(A.23) gives" in Reading(monkeypatch, "c", N=13_000, T=858_100).text
+
+
+@pytest.mark.parametrize(("c", "K", "errors"), [(0.1, 5, 2708.8), (1, 3, 2843.2)])
+def test_a_cost_of_switching_gives_the_reference_values(c, K, errors, monkeypatch):
+    run = Reading(monkeypatch, "c", switch_cost=c, most_cycles=8)
+    cells = run.variables
+    assert f"The best is **$K$ = {K}**" in run.text and "most that we tried" not in run.text
+    assert cells["shipped"][K] == pytest.approx(errors, abs=0.05)
+    assert cells["best_cycles"](c) == (K, cells["shipped"][K])
+    assert sw.solve(sw.BASELINE, 100, 200 - cells["W"]).final_errors == pytest.approx(errors, abs=0.05)
+
+
+@pytest.mark.parametrize("c", [0, 0.01])
+def test_a_best_number_of_cycles_at_the_edge_of_those_tried_is_flagged(c, monkeypatch):
+    run = Reading(monkeypatch, "c", switch_cost=c, most_cycles=4)
+    assert "**$K$ = 4**, which" in run.text and "most that we tried" in run.text
+    dots, rings = run.charts["c_sprint"][0].layers
+    assert set(rings.y) == {4} and dots.y.max() < 4
+
+
+def test_cycles_that_waste_more_than_the_slack_are_not_tried(monkeypatch):
+    run = Reading(monkeypatch, "c", switch_cost=51)
+    assert "more than the slack" in run.skipped["c_switching"] and "c_sprint" in run.charts
+    assert list(Reading(monkeypatch, "c", switch_cost=20).variables["shipped"]) == [1, 2]
+    assert Reading(monkeypatch, "c", switch_cost=50).variables["W"] == pytest.approx(50)
 
 
 def test_the_cells_solve_a_backlog_of_the_readers_own(monkeypatch):
