@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 from reading import SLOW_TEAM, Reading
-from support import close, extreme
+from support import REGIME_CASES, close, extreme
 
 import swdev_lib as sw
 from swdev_lib import words
@@ -34,7 +34,7 @@ def with_zero_for(name, monkeypatch, notebook):
     """A run, not yet begun, in which the function `name` returns zero."""
     run = Reading(monkeypatch, notebook, run=False)
     (cell,) = [cell for cell in run.cells if re.search(rf"^def {name}\(", cell.source, re.MULTILINE)]
-    cell.source += f"\n{name} = lambda *values, real={name}: 0 * real(*values)"
+    cell.source += f"\n{name} = lambda *args, real={name}, **named: np.float64(0) * real(*args, **named)"
     return run
 
 
@@ -45,8 +45,11 @@ def with_zero_for(name, monkeypatch, notebook):
         (notebook, name)
         for notebook, names in {
             "start": "n_dot m_dot",
-            "a": "errors_on_arc errors_building B time_on_arc share_on_arc clebsch errors_found",
-            "b": "hamiltonian lambda1_building H_u",
+            "a": """H_u_dot errors_on_arc B size_building linear_solution errors_building threshold
+                pace_on_arc time_on_arc errors_debugging size_rushing errors_rushing time_to_rush
+                size_leaving_arc share_on_arc clebsch errors_found""",
+            "b": """hamiltonian integral lambda2_at H_u h1 h2 lambda1_from integrand H_u_opening
+                lambda1_on_arc lambda1_debugging H_u_closing lambda1_at lambda1_building""",
             "optimality": "w W pooled level depth final_errors slack_spent",
         }.items()
         for name in names.split()
@@ -82,15 +85,39 @@ def test_the_start_integrates_the_habits_as_the_library_does(parameters, monkeyp
         ({}, []),
         ({"k3": 0}, ["A.4"]),
         ({"k3": 1e-9}, ["A.4"]),
-        ({"k4": 0}, ["A.12"]),
-        ({"k4": 1e-12}, ["A.12"]),
+        ({"k4": 0}, ["A.11"]),
+        ({"k4": 1e-12}, ["A.11"]),
+        ({"k1": 0}, ["A.13", "A.3"]),
+        ({"k1": 1e-14}, ["A.13", "A.3"]),
     ],
 )
 def test_appendix_a_says_when_a_printed_formula_fails(parameters, failing, monkeypatch):
     run = Reading(monkeypatch, "a", **parameters)
-    assert re.findall(r"\((A\.\d+)\) fails as printed", run.text) == failing
+    assert sorted(set(re.findall(r"\((A\.\d+)\) fails as printed", run.text))) == failing
+    needed = {"A.4", "A.11"} & set(failing)
+    assert (run.variables["plan"].regime in run.variables["solved"]) == (not needed)
     undebugged = run.charts["a_plane"][0].layers[1]
     assert undebugged.y == close(run.variables["model"].errors_without_debugging(undebugged.x), rel=1e-9)
+
+
+@pytest.mark.parametrize("regime", REGIME_CASES)
+def test_appendix_a_solves_theorem_1_without_the_library(regime, monkeypatch):
+    N, T = REGIME_CASES[regime]
+    found = Reading(monkeypatch, "a", N=N, T=T).variables
+    assert next(iter(found["solved"])) == regime and len(found["solved"]) == 3
+    plan = found["plan"]
+    for name in ("sw", "model", "plan", "plans", "N0"):
+        del found[name]
+    its_regime, results = found["theorem_1"](N, T)
+    assert its_regime == regime
+    assert results == close({name: getattr(plan, name) for name in results})
+
+
+def test_the_curves_of_the_second_switch_cross_at_the_plans(monkeypatch):
+    run = Reading(monkeypatch, "a")
+    arrives, leaves = run.charts["a_second_switch"][0].layers[:2]
+    assert np.interp(0, arrives.y - leaves.y, arrives.x) == close(73.29, rel=1e-3)
+    assert "$N_2$ = 73.29" in run.text
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
