@@ -1,5 +1,6 @@
 """The manual's commands, links and cross-references. Its Python examples run as doctests."""
 
+import ast
 import importlib
 import re
 import shlex
@@ -74,18 +75,60 @@ def test_the_pages_that_the_code_names_exist():
             assert (ROOT / page).exists(), (relative(path), page)
 
 
+EQUATIONS = {"A.10a", *(f"A.{number}" for number in range(1, 39))}
+MAP = ROOT / "docs" / "equations.md"
+MAP_COLUMNS = ("equations", "what", "library", "notebook", "functions", "test")
+MAP_ROWS = [
+    dict(zip(MAP_COLUMNS, line.strip("| ").split(" | "), strict=True))
+    for line in markdown(MAP).splitlines()
+    if line.startswith("| A.")
+]
+each_row = pytest.mark.parametrize("row", MAP_ROWS, ids=lambda row: row["equations"])
+
+
+def cited(text):
+    """The equations that a text names or tags. A range names only its two ends."""
+    return set(re.findall(r"[({](A\.\d+a?)[)}]", text))
+
+
+def notebook_of(row):
+    return MAP.parent / re.search(r"\((.*)\)", row["notebook"])[1]
+
+
+def test_only_an_equations_own_number_cites_it():
+    assert cited(r"(A.18) to (A.22), \tag{A.10a}") == {"A.18", "A.22", "A.10a"}
+
+
 def test_the_map_of_equations_is_complete_and_current():
-    rows = [
-        line.split(" | ")
-        for line in (ROOT / "docs/equations.md").read_text().splitlines()
-        if line.startswith("| A.")
-    ]
     tests = "".join(path.read_text("utf-8") for path in (ROOT / "tests").rglob("*.py"))
-    assert {label for row in rows for label in row[0][2:].split(", ")} == {
-        "A.10a",
-        *(f"A.{i}" for i in range(1, 39)),
-    }
-    for _, _, function, _, test in rows:
-        module, *names = function.strip("`").split(".")
+    assert sorted(label for row in MAP_ROWS for label in row["equations"].split(", ")) == sorted(EQUATIONS)
+    for row in MAP_ROWS:
+        module, *names = row["library"].strip("`").split(".")
         assert callable(reduce(getattr, names, importlib.import_module(f"swdev_lib.core.{module}")))
-        assert f"def {test.strip('`| ')}(" in tests
+        assert f"def {row['test'].strip('`')}(" in tests
+
+
+@each_row
+def test_the_notebook_in_the_map_cites_each_equation(row):
+    assert set(row["equations"].split(", ")) - cited(markdown(notebook_of(row))) == set()
+
+
+@each_row
+def test_the_notebook_in_the_map_defines_each_function(row):
+    code = "\n".join(cell.source for cell in suite.read(notebook_of(row)).cells if cell.cell_type == "code")
+    docstrings = {
+        node.name: ast.get_docstring(node) or ""
+        for node in ast.parse(code).body
+        if isinstance(node, ast.FunctionDef)
+    }
+    equations, functions = row["equations"].split(", "), re.findall(r"`(\w+)`", row["functions"])
+    if len(functions) == 1:
+        functions *= len(equations)
+    for equation, function in zip(equations, functions, strict=True):
+        assert function in docstrings
+        assert equation in cited(docstrings[function]), function
+
+
+def test_the_appendices_cite_every_equation():
+    appendices = "\n".join(markdown(path) for path in ROOT.glob("notebooks/appendix_*.ipynb"))
+    assert cited(appendices) == EQUATIONS
