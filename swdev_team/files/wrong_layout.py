@@ -1,32 +1,32 @@
 """Tables of another shape than a row per period, so that a refusal can name the true cause."""
 
-import re
+from pathlib import Path
 
 from .cells import readings
 from .headers import Fit, Wanted
 from .table_search import Source, fullest
-from .tables import Row, key
+from .tables import Row
+from .tracker import json_rows, vocabulary
 
-_THING = "(issue|task|ticket|bug|defect|story|item|workitem|card)"
-_FIELDS = {  # of an issue, as `key` leaves their headers
-    "id": rf"{_THING}(key|id|number|no|nr)?|key|id|iid|number|identifier|clave\w*|\w*schlüssel|clé\w*",
-    "type": rf"{_THING}?(type|kind)|(sub)?category|labels?|tracker|tipo\w*|\w*typ|typede\w+",
-    "title": rf"{_THING}?(summary|title|subject)|{_THING}name|resumen|zusammenfassung|résumé|titre",
-    "status": r"(status|state|resolution)(code)?|estado|état|severity|priority|assignee|assignedto",
-    "start": r"(date)?(created|opened|reported|started|creation|found)(on|at|date|time)?|"
-    r"cread[ao]|erstellt|création",
-    "end": r"(date)?(resolved|closed|completed|finished|fixed)(on|at|date|time)?|resuelt[ao]|erledigt|résolu",
+_HEADERS, _SIGNS = vocabulary.pooled("headers"), vocabulary.pooled("signs")
+_FIELDS = {  # of an issue
+    "id": _HEADERS["key"] + _HEADERS["id"] + _SIGNS["key"],
+    "type": _HEADERS["type"] + _HEADERS["labels"] + _SIGNS["type"],
+    "title": _HEADERS["title"],
+    "status": _HEADERS["status"] + _SIGNS["status"],
+    "start": _HEADERS["created"] + _HEADERS["started"] + _SIGNS["created"],
+    "end": _HEADERS["resolved"] + _SIGNS["resolved"],
 }
 _FIELDS_WITHOUT_DOUBT = 3  # a log may well have a status or an id
+_NOT_A_LOG = "but a log has a row per period. Read it with `read_tracker`, or make a log with `swdev log`."
 
 
 class IsTrackerExport(ValueError):
     """The file has a row per issue, and is for `read_tracker`."""
 
 
-def _is_issue_header(row: Row, wanted: Wanted) -> bool:
-    keys = [key(cell) for cell in row.cells[: wanted.most_columns]]
-    fields = {field for field, pattern in _FIELDS.items() if any(re.fullmatch(pattern, k) for k in keys)}
+def _is_issue_header(row: Row, wanted: Wanted, of_issues: Wanted) -> bool:
+    fields = of_issues.match(row.cells).keys()
     if not fields & {"id", "type", "title"} or len(fields) < 2:
         return False
     named = wanted.match(row.cells)
@@ -44,11 +44,15 @@ def refuse_issues(name: str, sources: list[Source], wanted: Wanted) -> None:
     rows = [row for source in sources for row in source.top()]
     if "errors_found" in best.matches:
         rows = [best.header]
-    if any(_is_issue_header(row, wanted) for row in rows):
-        raise IsTrackerExport(
-            f"{name} is a tracker export, with a row per issue, but a log has a row per period. "
-            "Read it with `read_tracker`, or turn it into a log with `swdev log`."
-        )
+    of_issues = Wanted(_FIELDS, {}, wanted.most_columns, guess=False)
+    if any(_is_issue_header(row, wanted, of_issues) for row in rows):
+        raise IsTrackerExport(f"{name} is a tracker export, with a row per issue, {_NOT_A_LOG}")
+
+
+def refuse_json(path: Path) -> None:
+    """Raise IsTrackerExport if the file is JSON, in which only issues come."""
+    if json_rows.is_json(path):
+        raise IsTrackerExport(f"{path.name} is JSON, as a tracker export may be, {_NOT_A_LOG}")
 
 
 def refuse_transposed(name: str, sources: list[Source], wanted: Wanted) -> None:

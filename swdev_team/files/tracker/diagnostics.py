@@ -62,7 +62,10 @@ def _endings(table: pd.DataFrame) -> Iterator[str]:
         )
     backwards = (closed["closed"] < closed["created"]).sum()
     if backwards > MOST_BACKWARDS * len(closed):
-        yield f"{backwards:,} issues were resolved before they were created. Check {option('columns')} and {option('day_first')}."
+        yield (
+            f"{backwards:,} issues were resolved before they were created. "
+            f"Check {option('columns')} and {option('day_first')}."
+        )
 
 
 def _bulk_closing(issues: Issues) -> Iterator[str]:
@@ -123,13 +126,19 @@ def _effort(issues: Issues, effort: pd.DataFrame, log: pd.DataFrame) -> Iterator
 def notes(export: Export, issues: Issues, effort: pd.DataFrame) -> Iterator[str]:
     """What the export lacks, as many do."""
     if "type" not in export.headers and "labels" in export.headers:
-        yield f"It has no column of types, so they come from {export.headers['labels']!r}. {option('types')} changes them."
+        yield (
+            f"It has no column of types, so they come from {export.headers['labels']!r}. "
+            f"{option('types')} changes them."
+        )
     if undated := weeks.counted(issues, "error")["created"].isna().sum():
         yield f"Errors with no date are in no week of the log: {undated:,}."
     if effort.empty:
         yield "No time is logged, so the effort columns are empty."
     if weeks.counted(issues, "error").empty:
-        yield f"No issue is of a type that counts as an error. If some are bugs, say which with {option('types')}."
+        yield (
+            "No issue is of a type that counts as an error. "
+            f"If some are bugs, say which with {option('types')}."
+        )
 
 
 def warnings(
@@ -144,9 +153,12 @@ def warnings(
         )
     table = issues.table
     if not export.headers.keys() & {"type", "labels"} and (table["kind"] == "module").any():
-        yield f"It has no column of types, so all are modules. If all are bugs, take * as error with {option('types')}."
+        yield (
+            "It has no column of types, so all are modules. "
+            f"If all are bugs, take * as error with {option('types')}."
+        )
     if len(export.table.rows) in export.habits.cut_at:
-        yield f"It has exactly {len(export.table.rows):,} issues, and may be cut short. {export.habits.if_cut}"
+        yield f"It has just {len(export.table.rows):,} rows, so may be cut short. {export.habits.if_cut}"
     if len(epics := table["key"][table["childless"] & table["closed"].isna()]):
         yield (
             f"Open epics with no children count as no work: {len(epics):,}, such as {epics.iloc[0]}. "

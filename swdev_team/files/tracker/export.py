@@ -66,7 +66,8 @@ def _require_dates_and_states(source: Source, layout: Layout) -> None:
     source.table.header = [str(cell) for cell in widest.cells]
     raise ValueError(
         f"{source.table.name} has no column for each issue's {lacking}. Its headers are "
-        f"{', '.join(map(repr, source.table.some_headers()))}. Export those too, or declare them with {option('columns')}."
+        f"{', '.join(map(repr, source.table.some_headers()))}. "
+        f"Export those too, or declare them with {option('columns')}."
     )
 
 
@@ -93,7 +94,7 @@ def _keep(export: Export, number: int, cells: Sequence[Cell], layout: Layout) ->
 
 
 def _collect(source: Source, wanted: Wanted) -> Export:
-    """Keep each row's cells, in a table narrowed to our columns. Pages pasted together each bring a header."""
+    """Keep each row's cells, in our columns only. Exports pasted end to end each bring their header."""
     table, rows = source.table, source.rows()
     habits = vocabulary.habits_of(table.header)
     wanted = replace(wanted, aliases=HEADERS | {"points": HEADERS["points"] + habits.points})

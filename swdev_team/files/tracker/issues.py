@@ -3,11 +3,15 @@
 Days are ordinal numbers, times are hours, and NaN means no day. The table's columns are:
 
     key, title, type, status, project   text
+    release                             its fix versions or milestones, a line each
     kind                                one of kinds.KINDS
     owner                               the row of the issue that a sub-task belongs to, or its own
-    created, started, closed            days
+    childless                           whether it is an epic with nothing under it
+    created, started, closed, updated   days
+    added                               the day created, if the file itself has it
     dropped                             whether it was closed without being done
     undated, reopened                   whether its status and its date of resolution disagree
+    guessed                             whether not even a last update dates its closing
     estimate, unentered                 the hours estimated, and those spent that have no work entry
 """
 
@@ -20,10 +24,12 @@ import pandas as pd
 
 from swdev_lib.core.validation import Array
 
-from . import kinds, values
+from . import kinds, slips, values
 from .export import Export
 
 LEAST_UNENTERED = 1 / 50  # hours: Jira rounds a total to the minute
+MOST_LEVELS = 20  # of sub-tasks under sub-tasks
+LINK = re.compile(r"(?:#|/issues/)(\d+)")  # a parent such as "Feature #12: Cart", or its address
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,7 @@ class Options:
     day_first: bool | None
     unit: str | None
     decimal: str | None
+    all_rows: bool
 
 
 class Issues(NamedTuple):
@@ -47,7 +54,7 @@ class Issues(NamedTuple):
     def last_day(self) -> int:
         """The latest date of any kind."""
         days = self.table[["created", "started", "closed"]].to_numpy().ravel()
-        return int(np.nanmax(np.append(days, self.work["day"])))
+        return int(np.nanmax(np.concatenate([days, self.work["day"], [1]])))
 
     def only(self, chosen: pd.Series) -> "Issues":
         """The chosen issues, with their work. A sub-task whose parent is not among them stands alone."""
@@ -59,71 +66,112 @@ class Issues(NamedTuple):
 
 
 def _types(export: Export, options: Options) -> pd.DataFrame:
-    """Each issue's type, the kind that this alone gives, and whether that is final."""
-    if "type" in export.headers:
-        names = [name or "no type" for name in export.texts("type")]
-        choices = kinds.checked(options.types, kinds.KINDS, set(names), "types")
-    else:
-        labels = export.texts("labels")
-        present = kinds.split_labels(",".join(set(labels)))
-        choices = kinds.checked(options.types, kinds.KINDS, present, "types")
-        by_labels = {cell: kinds.type_from_labels(cell, choices) for cell in set(labels)}
-        names = [by_labels[cell] for cell in labels]
-    table = pd.DataFrame({"type": names})
+    """Each issue's type, from its labels if need be, with the role and the kind that this alone gives."""
+    names, labels = export.texts("type"), export.texts("labels")
+    untyped = {name for name in set(names) if kinds.is_untyped(name)}
+    labels = [cell if name in untyped else "" for name, cell in zip(names, labels, strict=True)]
+    present = {"no type", *names, *(label for cell in set(labels) for label in kinds.split_labels(cell))}
+    choices = kinds.checked(options.types, kinds.KINDS, sorted(present), "types")
+    by_labels = {cell: kinds.type_from_labels(cell, choices) for cell in set(labels)}
+    names = [by_labels[cell] or name or "no type" for name, cell in zip(names, labels, strict=True)]
+    with_habits = export.habits.own_types | choices
+    if any(kinds.kind(name, with_habits) == "module" for name in set(names)):  # else the tasks are the work
+        choices = with_habits
+    table = pd.DataFrame({"type": names, "labels": labels})
     table["own_kind"] = table["type"].map({name: kinds.kind(name, choices) for name in set(names)})
-    table["is_named"] = table["type"].map({name: kinds.is_named(name, choices) for name in set(names)})
+    table["role"] = table["type"].map({name: kinds.role(name, choices) for name in set(names)})
     return table
 
 
-def _owners(export: Export, types: pd.DataFrame) -> list[int]:
+def _parents(export: Export) -> list[int | None]:
+    """The row of each issue's parent: the one that it names, or the one that it is indented under."""
+    rows = {name: row for column in ("id", "key") for row, name in enumerate(export.texts(column)) if name}
+    latest: dict[int, int] = {}  # the last row at each level
+    parents = []
+    for row, (name, levels) in enumerate(zip(export.texts("parent"), export.texts("levels"), strict=True)):
+        level = len(levels) - len(levels.lstrip("\n"))
+        latest[level] = row
+        link = LINK.search(name)
+        parents.append(rows.get(link[1] if link else name.removesuffix(".0"), latest.get(level - 1)))
+    return parents
+
+
+def _add_owners(table: pd.DataFrame, export: Export) -> None:
     """For each issue, the topmost one that it is a part of. An epic's children stand alone.
 
-    An issue that has stories under it is marked in `types` as an epic is.
+    An issue that has stories under it is taken as an epic.
     """
-    rows = {name: row for column in ("key", "id") for row, name in enumerate(export.texts(column)) if name}
-    parents = [rows.get(name) for name in export.texts("parent")]
-    is_story = types["type"].str.contains(kinds.STORY)
+    parents = _parents(export)
+    is_story = table["role"] == "story"
     above_stories = {parent for parent, story in zip(parents, is_story, strict=True) if story}
-    is_container = types.index.isin(above_stories) & (types["own_kind"] == "module") & ~is_story
-    types.loc[is_container, "own_kind"] = "building"
-    own_kinds = types["own_kind"].tolist()
-    is_part = ((~types["is_named"] | (types["own_kind"] == "module")) & ~is_story & ~is_container).tolist()
+    is_container = table.index.isin(above_stories) & (table["own_kind"] == "module") & ~is_story
+    table.loc[is_container, "own_kind"] = "building"
+    is_epic = ((table["role"] == "building") | is_container).tolist()
+    is_part = (table["role"].isin(["", "module", "subtask"]) & ~is_container).tolist()
     owners = []
     for row in range(len(parents)):
-        owner, seen = row, {row}
-        while is_part[owner]:
+        owner = row
+        for _ in range(MOST_LEVELS):
             parent = parents[owner]
-            if parent is None or parent in seen or own_kinds[parent] == "building":
+            if not is_part[owner] or parent is None or is_epic[parent]:
                 break
             owner = parent
-            seen.add(owner)
+        else:  # parents in a circle
+            owner = row
         owners.append(owner)
-    return owners
+    table["owner"] = owners
+    table["kind"] = table["own_kind"].to_numpy()[owners]
+    shows_parents = "parent" in export.headers or "levels" in export.headers
+    table["childless"] = shows_parents & np.array(is_epic) & ~table.index.isin(set(parents))
 
 
 def _add_endings(table: pd.DataFrame, export: Export, days: dict[str, Array], options: Options) -> None:
-    """When and how each issue was closed. Its status outweighs a date of resolution, or the lack of one."""
-    resolutions = export.texts("resolution")
-    if "type" not in export.headers:  # trackers that have only labels give the reason for closing in those
-        labels = export.texts("labels")
-        by_labels = {cell: kinds.resolution_from_labels(cell) for cell in set(labels)}
-        resolutions = [by_labels[cell] or own for cell, own in zip(labels, resolutions, strict=True)]
+    """How each issue stands, by its status, and the best date there is for its closing."""
+    by_labels = {cell: kinds.resolution_from_labels(cell) for cell in set(table["labels"])}
+    stated = zip(table["labels"].tolist(), export.texts("resolution"), strict=True)
+    resolutions = [by_labels[labels] or own for labels, own in stated]
     words = list(zip(export.texts("status"), export.texts("status_category"), resolutions, strict=True))
     present = {word for three in set(words) for word in three}
-    choices = kinds.checked(options.statuses, kinds.OUTCOMES, present, "statuses")
+    choices = export.habits.own_statuses | kinds.checked(
+        options.statuses, kinds.OUTCOMES, present, "statuses"
+    )
     by_words = {three: kinds.outcome(three[0], three[1], three[2], choices) for three in set(words)}
     outcome = pd.Series([by_words[three] for three in words])
     cancelled = pd.Series(days["cancelled"])
-    closed = pd.Series(days["resolved"]).fillna(cancelled)
+    ended = pd.Series(days["resolved"]).fillna(cancelled)
+
+    # Where the words do not tell, a date of resolution does, unless all the open issues have one too.
+    are_updates = (outcome == "open").any() and ended.notna().all()
+    dates_tell = not are_updates and not any(export.texts("resolution"))
+    by_date = (outcome == "") & ended.notna() & (dates_tell | (table["status"] == ""))
+    outcome = outcome.mask(by_date, np.where(cancelled.notna(), "dropped", "done"))
+    is_closed = outcome.isin(["done", "dropped"])
 
     table["outcome"] = outcome
     unclear = {name for name in set(resolutions) if not kinds.is_understood(name, choices)}
     table["unclear_resolution"] = [name if name in unclear else "" for name in resolutions]
-    table["dropped"] = (outcome == "dropped") | ((outcome == "") & cancelled.notna())
-    table["reopened"] = (outcome == "open") & closed.notna()
-    table["undated"] = outcome.isin(["done", "dropped"]) & closed.isna()
-    last_sign = table[["last_work", "started", "created"]].max(axis=1)
-    table["closed"] = closed.mask(table["reopened"]).mask(table["undated"], last_sign)
+    table["dropped"] = outcome == "dropped"
+    table["reopened"] = (outcome == "open") & ended.notna() & (not are_updates)
+    ended = ended.fillna(pd.Series(days["changed"]))
+    table["undated"] = is_closed & ended.isna()
+    table["closed"] = ended.fillna(table["updated"]).where(is_closed)
+    table["updated"] = table["updated"].mask(table["undated"])  # or it would vouch for itself
+
+
+def _fill_dates(table: pd.DataFrame, work: pd.DataFrame) -> pd.DataFrame:
+    """Put an issue's other dates in place of those that it lacks. Returns the work that then has a date."""
+    by_issue = work.groupby("issue")["day"]
+    table["last_work"] = by_issue.max()
+    table["added"] = table["created"]
+    table["created"] = (
+        table["created"].fillna(table["started"]).fillna(by_issue.min()).fillna(table["closed"])
+    )
+    lacking = table["outcome"].isin(["done", "dropped"]) & table["closed"].isna()
+    table["guessed"] = lacking & table["updated"].isna()
+    last_sign = table["updated"].fillna(table[["last_work", "started", "created"]].max(axis=1))
+    table["closed"] = table["closed"].mask(lacking, last_sign.fillna(table["created"].min()))
+    work["day"] = work["day"].fillna(work["issue"].map(table["closed"]))
+    return work.dropna(subset="day")
 
 
 def _projects(export: Export) -> list[str]:
@@ -139,37 +187,36 @@ def build(export: Export, options: Options) -> Issues:
     days = values.days(export, options.day_first)
     owners_of_work = np.array([issue for issue, _ in export.work], dtype=int)
     work = pd.DataFrame({"issue": owners_of_work, "day": days["work"], "hours": values.work_hours(export)})
-    by_issue = work.groupby("issue")
 
     table = _types(export, options)
     table["row"] = [row.number for row in export.table.rows]
-    for name in ("key", "title", "status", "release"):
+    for name in ("title", "status", "release", "pull_request"):
         table[name] = export.texts(name)
+    table["key"] = export.texts("key" if "key" in export.headers else "id")
     table["project"] = _projects(export)
-    table["owner"] = _owners(export, table)
-    table["kind"] = table["own_kind"].to_numpy()[table["owner"]]
-    table["started"] = days["started"]
-    table["last_work"] = by_issue["day"].max()
-    table["points"] = values.points(export)
-    table["created"] = days["created"]
-    table["created"] = table["created"].fillna(table["started"]).fillna(by_issue["day"].min())
+    for name in ("created", "started", "updated"):
+        table[name] = days[name]
+    _add_owners(table, export)
     _add_endings(table, export, days, options)
-    table["created"] = table["created"].fillna(table["closed"])
 
+    table["points"] = values.points(export)
     table["estimate"] = values.hours(export, "estimate", options.unit, options.decimal)
-    entered = by_issue["hours"].sum().reindex(table.index, fill_value=0)
+    entered = work.groupby("issue")["hours"].sum().reindex(table.index, fill_value=0)
     unentered = values.hours(export, "spent", options.unit, options.decimal) - entered
     table["unentered"] = unentered.where(unentered > LEAST_UNENTERED * (entered > 0), 0)
-    return Issues(table, work)
+    if not options.all_rows:
+        for warning in slips.set_aside(table, work):
+            export.table.doubt(warning)
+    return Issues(table, _fill_dates(table, work))
 
 
 def as_of(issues: Issues, day: int) -> Issues:
     """The issues at the end of that day, with nothing from later."""
-    table, work = issues.only(issues.table["created"] <= day)
+    table, work = issues.only(~(issues.table["created"] > day))  # one with no date stays
     work = work[work["day"] <= day]
     later = table["closed"] > day
     if day < issues.last_day:  # with neither a date nor a work entry, it may have been done at any time
-        later |= table["undated"] & ~table["dropped"] & table["last_work"].isna()
+        later |= table["guessed"] & ~table["dropped"] & table["last_work"].isna()
     table.loc[later, "closed"] = np.nan
     table.loc[later, ["dropped", "undated"]] = False
     table.loc[later, "outcome"] = "open"

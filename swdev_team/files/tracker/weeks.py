@@ -21,14 +21,15 @@ def week_of(days: pd.Series | Array | int) -> np.ndarray:
 def counted(issues: Issues, kind: str) -> pd.DataFrame:
     """The issues that count as one of this kind: those that are neither sub-tasks nor dropped."""
     table = issues.table
-    return table[(table["kind"] == kind) & (table["owner"] == table.index) & ~table["dropped"]]
+    counts = (table["kind"] == kind) & (table["owner"] == table.index) & ~table["dropped"]
+    return table.loc[counts, ["key", "title", "row", "kind", "added", "created", "closed", "points"]]
 
 
 def spells(issues: Issues, today: int) -> pd.DataFrame:
     """All the effort: its issue, its hours, and the first and last day over which they are spread."""
     totals = issues.table[issues.table["unentered"] > 0]
     last = totals["closed"].fillna(today)
-    first = np.minimum(totals["started"].fillna(totals["created"]), last)
+    first = np.minimum(totals["started"].fillna(totals["created"]).fillna(last), last)
     spread = pd.DataFrame({"issue": totals.index, "first": first, "last": last, "hours": totals["unentered"]})
     work = issues.work[issues.work["hours"] > 0]
     entered = pd.DataFrame(
@@ -64,7 +65,8 @@ def _in_progress(issues: Issues, effort: pd.DataFrame, first_week: int, weeks: i
 
 def log(issues: Issues, effort: pd.DataFrame, today: int, name: str) -> pd.DataFrame:
     """A row for each week, from the first in which anything happened. With no time logged, effort is NaN."""
-    built, found = counted(issues, "module")["closed"].dropna(), counted(issues, "error")["created"]
+    built = counted(issues, "module")["closed"].dropna()
+    found = counted(issues, "error")["created"].dropna()
     first_day = np.concatenate([built, found, effort["first"], [today]]).min()
     first_week = int(week_of(first_day))
     weeks = int(week_of(today)) - first_week + 1
@@ -99,17 +101,18 @@ def _names(table: pd.DataFrame) -> pd.Series:
 
 
 def _as_dates(days: pd.Series) -> pd.Series:
-    return pd.to_datetime(days - date(1970, 1, 1).toordinal(), unit="D")
+    since_1970 = days.to_numpy() - date(1970, 1, 1).toordinal()
+    return pd.Series(since_1970.astype("datetime64[D]"), days.index).astype("datetime64[us]")
 
 
 def listed(issues: Issues) -> pd.DataFrame:
-    """The modules and errors, in the file's order, with their dates and points."""
+    """The modules and errors, with their dates and points. Errors are dated as in `log`."""
     table = pd.concat([counted(issues, "module"), counted(issues, "error")]).sort_index()
     columns = {
         "key": table["key"],
         "name": _names(table),
         "kind": table["kind"],
-        "added": _as_dates(table["created"]),
+        "added": _as_dates(table["added"].mask(table["kind"] == "error", table["created"])),
         "closed": _as_dates(table["closed"]),
         "points": table["points"],
     }
@@ -120,7 +123,7 @@ def items(issues: Issues, effort: pd.DataFrame, finished: bool) -> pd.DataFrame:
     """The modules that are finished, or those that are not. Their sub-tasks' hours are included."""
     modules = counted(issues, "module")
     modules = modules[modules["closed"].notna() == finished]
-    live = issues.table[~issues.table["dropped"]]
+    live = issues.table.loc[~issues.table["dropped"], ["owner", "estimate"]]
     estimates = live.groupby("owner")["estimate"].sum().reindex(modules.index)
     columns = {
         "name": _names(modules),

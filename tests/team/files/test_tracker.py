@@ -66,9 +66,9 @@ def weeks(tracker):
 
 def test_each_rule_on_a_jira_export(read):
     tracker, doubts = read(JIRA)
-    assert weeks(tracker) == [[0, 3.5, 1, 0], [1, 3, 0.25, 1], [0, 0, 0, 0], [1, 3, 1.5, 0]]
+    assert weeks(tracker) == [[0, 3.5, 1, 0], [1, 3, 0.25, 1], [0, 0, 0, 0], [0, 3, 1.5, 0]]
     assert tracker.log["modules_open"].tolist() == [2, 1, 1, 1] and not doubts
-    assert tracker.log.attrs["dates"][0] == "2026-01-05" and tracker.modules == 3
+    assert tracker.log.attrs["dates"][0] == "2026-01-05" and tracker.modules == 2
     assert tracker.open[["name", "estimate", "spent"]].to_numpy().tolist() == [["=1+1 <b>", 8, 2]]
     assert tracker.built[["name", "estimate", "spent"]].iloc[0].tolist() == ["Cart", 5, 5]
     assert ["Sub-task", "part of their parents", 2] in tracker.types.to_numpy().tolist()
@@ -78,8 +78,8 @@ def test_each_rule_on_a_jira_export(read):
 def test_as_of_includes_its_day_and_nothing_later(read):
     tracker, _ = read(JIRA, as_of="2026-01-14")
     assert weeks(tracker) == [[0, 3.5, 1, 0], [1, 3, 0.25, 2]]  # the duplicate is not yet known to be one
-    assert tracker.open["name"].tolist() == ["Idea", "Orphan"]
-    assert read(JIRA, as_of=dt.date(2026, 1, 13))[0].open["spent"].tolist() == [5, 0.5, 0]
+    assert tracker.open["name"].tolist() == ["Idea"]
+    assert read(JIRA, as_of=dt.date(2026, 1, 13))[0].open["spent"].tolist() == [5, 0.5]
     assert len(read(JIRA, as_of="2026-02-09")[0].log) == 6
 
 
@@ -133,7 +133,7 @@ def test_what_may_be_wrong_is_said(content, options, message, read):
 
 def test_the_ways_out_work(read):
     assert read(closed_late(12), date_by_work=True)[0].log["modules_built"].tolist() == [7, 5]
-    assert read(JIRA.replace("P-9", "Q-9"), project="P")[0].modules == 2
+    assert read(JIRA.replace("P-8", "Q-8"), project="P")[0].modules == 1
     assert weeks(read(JIRA + JIRA)[0]) == weeks(read(JIRA)[0])
     ambiguous = "Type,Created,Resolved\nBug,01/02/2026,\nStory,01/02/2026,03/02/2026"
     assert [len(read(ambiguous, day_first=first)[0].log) for first in (True, False)] == [2, 10]
@@ -142,7 +142,7 @@ def test_the_ways_out_work(read):
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
-        (PLAIN, {}, "no column for each issue's type or created or resolved.*`columns`"),
+        (PLAIN, {}, "no column for each issue's dates.*'Nr', 'Category'.*`columns`"),
         (PLAIN, {"columns": OWN}, "hours, minutes or seconds.*`unit`"),
         (PLAIN.replace(",14", ",-1"), {"columns": OWN, "unit": "hours"}, "row 2, column 'Effort'"),
         (JIRA.replace("20/Jan/26", "soon"), {}, "row 9, column 'Created': 'soon' is not a date"),

@@ -1,0 +1,50 @@
+"""Dates and amounts in an export that were probably mistyped."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from ...flags import option
+from .. import strays
+
+NEAR = 7  # days. A slip hits one cell, so a date is believed if its issue has another of its dates so near.
+LEAST_DAYS = 10  # with fewer different days, as when a backlog was just imported, none is far
+DATES = {"created": "is created", "started": "is started", "closed": "is closed", "work": "has work"}
+AMOUNTS = {"unentered": "hours spent", "estimate": "hours estimated", "points": "points"}
+PLAUSIBLE = 40  # so many hours or points are never a slip, however small the others are
+
+
+def _issue(table: pd.DataFrame, issue: int) -> str:
+    return f"{table['key'][issue]} (row {table['row'][issue]})".strip()
+
+
+def set_aside(table: pd.DataFrame, work: pd.DataFrame) -> list[str]:
+    """Erase the stray dates and huge work entries, in place. Returns a warning for each stray of any kind."""
+    days = {name: table[name] for name in ("created", "started", "closed")} | {"work": work["day"]}
+    every = pd.concat(days)
+    is_far = strays.far_dates(every) & (every.nunique() >= LEAST_DAYS)
+    said = []
+    for (name, position), day in every[is_far].to_dict().items():
+        issue = work["issue"][position] if name == "work" else position
+        others = [
+            table[other][issue] for other in ("created", "started", "closed", "updated") if other != name
+        ]
+        if name != "work":
+            others.extend(work["day"][work["issue"] == issue])
+        if not any(abs(other - day) <= NEAR for other in others):
+            frame, column = (work, "day") if name == "work" else (table, name)
+            frame.loc[position, column] = np.nan
+            said.append(
+                f"{_issue(table, issue)} {DATES[name]} on {date.fromordinal(int(day))}, "
+                f"far from all other dates. That date is not used."
+            )
+    huge = strays.far_amounts(work["hours"]) & (work["hours"] > PLAUSIBLE)
+    for issue, hours in zip(work["issue"][huge], work["hours"][huge], strict=True):
+        said.append(f"{_issue(table, issue)} has a work entry of {hours:,.0f} hours, which is left out.")
+    work.loc[huge, "hours"] = 0
+    for name, what in AMOUNTS.items():
+        for issue in table.index[strays.far_amounts(table[name]) & (table[name] > PLAUSIBLE)]:
+            amount = f"{table[name][issue]:,.0f} {what}"
+            said.append(f"{_issue(table, issue)} has {amount}, far more than any other. They count.")
+    return [f"{text} Correct it, or confirm it with {option('all_rows')}." for text in said]
