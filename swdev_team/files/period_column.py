@@ -31,6 +31,7 @@ _NEW_YEAR_JUMP = 0.75  # a step across this share of the stamps' span is taken f
 _WEEKS_IN_YEAR = 52
 _LEAST_FULL_DATE = 10_000  # smaller stamps are mere counts, by which it is not safe to sort
 _SAMPLE_ROWS = 3  # how many cells are tried, to tell whether a column holds dates
+_FIRST_COLUMNS = 30  # those that are searched in full for labels that run one way
 _LONGEST_PERIOD = 370  # days; a reading with longer ones has taken the day for the year
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
 _EXCEL_DAYS = range(32_874, 54_789)  # 1990 to 2049, as a spreadsheet numbers them
@@ -111,7 +112,7 @@ def find(table: Table) -> int | None:
     for column in named:
         if key(table.header[column]) != "we":  # without dates, "W/E" may as well be a weekend
             return column
-    return next((column for column in spare if _counts_periods(table, column)), None)
+    return next((column for column in spare[:_FIRST_COLUMNS] if _counts_periods(table, column)), None)
 
 
 def spell_out(table: Table, column: int, day_first: bool | None) -> None:

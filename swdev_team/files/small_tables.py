@@ -84,7 +84,7 @@ def read_table(path: Path, wanted: Wanted, encoding: str | None, sheet: str | No
         _fill(source)
     table = source.table
     if table.sheet:
-        table.hidden = workbook_xml.marks(path, table.sheet).hidden
+        table.hidden = workbook_xml.marks(path, [table.sheet])[table.sheet].hidden
     else:
         delimited.check_cells(table)
     return table

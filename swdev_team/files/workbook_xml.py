@@ -16,7 +16,6 @@ _NO_VALUE = re.compile(
 )
 _ERROR = re.compile(rb't="e"[^>]*>[^#]{0,2000}(#[^<]{1,20})')
 _ADDRESS = re.compile(rb' r="([A-Z]{1,3})(\d+)"')
-_FAR_CELL = re.compile(rb' r="([A-Z]{3}|[A-Z]{1,2}(?=\d{6}))(\d+)"[^>/]*>')  # filled, and beyond ZZ or 99999
 _ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _ODS_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _MOST_REPEATS = 10_000  # an ods sheet ends in one empty row, repeated a million times
@@ -24,11 +23,10 @@ _MOST_REPEATS = 10_000  # an ods sheet ends in one empty row, repeated a million
 
 @dataclass
 class Marks:
-    """A sheet's hidden rows, its faulty formulas by row and column, and its area if it has far cells."""
+    """A sheet's hidden rows, and its faulty formulas by row and column."""
 
     hidden: set[int] = field(default_factory=set)
     faults: dict[int, dict[int, str]] = field(default_factory=dict)
-    area: int = 0
 
 
 def unpacked_bytes(path: Path) -> int:
@@ -61,8 +59,6 @@ def _xlsx_marks(xml: bytes) -> Marks:
     found = Marks()
     if b"hidden=" in xml:
         found.hidden = {int(number) for number in _HIDDEN_ROW.findall(xml)}
-    if far := _FAR_CELL.findall(xml):
-        found.area = max(int(row) for _, row in far) * max(_column(letters) + 1 for letters, _ in far)
     faults = [(match.start(), match[1].decode(errors="replace")) for match in _ERROR.finditer(xml)]
     if b"f>" in xml:
         faults += [(match.start(), UNCALCULATED) for match in _NO_VALUE.finditer(xml)]
@@ -88,13 +84,10 @@ def _ods_faults(row: ElementTree.Element) -> dict[int, str]:
     return faults
 
 
-def _ods_marks(xml: bytes, title: str) -> Marks:
+def _ods_marks(table: ElementTree.Element) -> Marks:
     found = Marks()
-    if b":visibility=" not in xml and b":formula=" not in xml:
-        return found
-    tables = {table.get(f"{_ODS}name"): table for table in ElementTree.fromstring(xml).iter(f"{_ODS}table")}
     number = 1
-    for row in tables[title].iter(f"{_ODS}table-row"):
+    for row in table.iter(f"{_ODS}table-row"):
         repeats = int(row.get(f"{_ODS}number-rows-repeated", 1))
         if row.get(f"{_ODS}visibility", "visible") != "visible":
             found.hidden.update(range(number, number + min(repeats, _MOST_REPEATS)))
@@ -104,14 +97,17 @@ def _ods_marks(xml: bytes, title: str) -> Marks:
     return found
 
 
-def marks(path: Path, title: str) -> Marks:
-    """The marks on a sheet of an xlsx or ods workbook. The binary formats show none."""
+def marks(path: Path, titles: list[str]) -> dict[str, Marks]:
+    """The marks on these sheets of an xlsx or ods workbook. The binary formats show none."""
+    found = {title: Marks() for title in titles}
     with path.open("rb") as file:
         if file.read(2) != b"PK":  # not a zip archive
-            return Marks()
+            return found
     with zipfile.ZipFile(path) as archive:
-        if "content.xml" in archive.namelist():
-            return _ods_marks(archive.read("content.xml"), title)
         if "xl/workbook.xml" in archive.namelist():
-            return _xlsx_marks(_xlsx_sheet(archive, title))
-    return Marks()
+            return {title: _xlsx_marks(_xlsx_sheet(archive, title)) for title in titles}
+        xml = archive.read("content.xml") if "content.xml" in archive.namelist() else b""
+    if b":visibility=" not in xml and b":formula=" not in xml:
+        return found
+    tables = ElementTree.fromstring(xml).iter(f"{_ODS}table")
+    return found | {table.get(f"{_ODS}name", ""): _ods_marks(table) for table in tables}

@@ -13,10 +13,11 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from swdev_lib.core.validation import unknown
 
-from . import workbook_xml
+from ..flags import option
+from . import workbook_trial, workbook_xml
 
 MAX_UNPACKED_BYTES = 1_000_000_000  # 50,000 issues with 300 columns take up to 800 MB
-_MAX_CELLS = 50_000_000  # calamine holds the whole rectangle in memory, at 32 bytes a cell
+_MAX_SHEETS = 200  # to search for the table
 _OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _ZIP_SIGNATURE = b"PK\x03\x04"  # xlsx and ods are zip archives
 _DAY_ZERO = datetime(1899, 12, 31)  # Excel shows 80 hours, in the format h:mm, as 3 January 1900
@@ -67,21 +68,18 @@ def _plain(cell: Cell) -> Cell:
     return cell
 
 
-def _rows(path: Path, book: CalamineWorkbook, title: str) -> Iterator[tuple[int, list[Cell]]]:
+def _rows(
+    path: Path, book: CalamineWorkbook, title: str, marks: workbook_xml.Marks
+) -> Iterator[tuple[int, list[Cell]]]:
     with _naming_damage(path):
-        marks = workbook_xml.marks(path, title)
-        if marks.area > _MAX_CELLS:
-            raise ValueError(
-                f"{path.name}, sheet {title!r} spans more than the limit of {_MAX_CELLS:,} cells. "
-                "Delete any stray cell far from the table."
-            )
         page = book.get_sheet_by_name(title)
     filled = page.iter_rows() if page.start else []
     first_column = page.start[1] if page.start else 0  # calamine skips empty columns at the left
     margin: list[Cell] = [""] * first_column
     to_last_fault = range(max(marks.faults, default=0))  # it also ends at the last row that has a value
     for number, (values, _) in enumerate(zip_longest(filled, to_last_fault), 1):
-        cells = margin + [_plain(value) for value in values or []]
+        is_blank = not values or values.count("") == len(values)
+        cells = [] if is_blank else margin + [_plain(value) for value in values]
         for column, text in marks.faults.get(number, {}).items():
             cells += [""] * (column + 1 - len(cells))
             cells[column] = text
@@ -98,10 +96,19 @@ def sheets(path: Path, sheet: str | None = None) -> dict[str, Iterator[tuple[int
             raise ValueError(
                 f"{path.name} unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB."
             )
+        if not workbook_trial.fits(path, sheet):
+            raise ValueError(
+                f"{path.name} spans more than the limit of {workbook_trial.MAX_CELLS:,} cells. Delete any "
+                f"stray cell far from the table, choose one sheet with {option('sheet')}, or save it as CSV."
+            )
         book = CalamineWorkbook.from_filelike(file)  # by content, since the name may be wrong
     titles = [page.name for page in book.sheets_metadata if page.typ == SheetTypeEnum.WorkSheet]
     if sheet is not None:
         if sheet not in titles:
             raise unknown("sheet", sheet, titles)
         titles = [sheet]
-    return {title: _rows(path, book, title) for title in titles}
+    if len(titles) > _MAX_SHEETS:
+        raise ValueError(f"{path.name} has over {_MAX_SHEETS} sheets. Choose one with {option('sheet')}.")
+    with _naming_damage(path):
+        marks = workbook_xml.marks(path, titles)
+    return {title: _rows(path, book, title, marks[title]) for title in titles}
