@@ -186,11 +186,15 @@ def check_fittable(log: Log, existing: float = 0) -> Periods:
         )
     merged = periods.with_errors_at_their_work().merged(MOST_PERIODS)
     used = merged.informative(existing)
-    if used.sum() < _FEWEST_PERIODS or not merged.errors_found[used].any():
+    if used.sum() < _FEWEST_PERIODS:
         raise ValueError(
             f"A fit needs debug_effort in at least {_FEWEST_PERIODS} periods from the first module on, "
-            f"and some errors_found. This log has {used.sum()} such periods, with "
-            f"{merged.errors_found[used].sum():g} errors."
+            f"and this log has it in {used.sum()}."
+        )
+    if not merged.errors_found[used].any():
+        raise ValueError(
+            "A fit needs some errors_found from the first module on. "
+            f"This log has {merged.errors_found.sum():g} before that, and none since."
         )
     return periods
 

@@ -88,6 +88,8 @@ class Clock:
                 f"{option('deadline')} is {deadline}, but the log runs to {self.today}. To look back, give "
                 f"{option('as_of')} too."
             )
+        if deadline.toordinal() - self.today.toordinal() > 7 * FAR_OFF:
+            raise ValueError(f"{option('deadline')} is {deadline}, over 20 years after the log ends.")
         return self.rate * _working_weeks(self.today, deadline)
 
     def day_after(self, steps: float) -> date:
