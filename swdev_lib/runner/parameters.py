@@ -5,6 +5,7 @@ import math
 import re
 import tomllib
 from collections.abc import Collection, Mapping
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -80,6 +81,8 @@ def _as_number(name: str, value: object, default: float) -> float:
 
 def _as_text(name: str, value: object) -> str:
     """The text or, if it names a file from here, that file's full path: kernels run in another folder."""
+    if isinstance(value, date):  # TOML reads 2027-03-01 as a date
+        return f"{value:%Y-%m-%d}"
     if not isinstance(value, str):
         raise ValueError(f"{name} must be text, not {value!r}.")
     with contextlib.suppress(OSError):  # text that is too long to be a path

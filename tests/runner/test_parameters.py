@@ -57,3 +57,9 @@ def test_a_relative_path_starts_from_where_it_was_written(tmp_path, monkeypatch)
         resolve(tmp_path / "notebooks", defaults, checks, log="log.csv")
     with pytest.raises(ValueError, match=r"other\.csv: No such file.*its own folder"):
         resolve(tmp_path / "notebooks", defaults, checks, log="other.csv")
+
+
+def test_a_scenarios_date_needs_no_quotation_marks(tmp_path):
+    (tmp_path / "team.toml").write_text("deadline = 2027-03-01")
+    given = parameters.read_scenario(tmp_path / "team.toml")
+    assert resolve(tmp_path, 'deadline = ""', **given) == {"deadline": "2027-03-01"}
