@@ -10,7 +10,7 @@ from PIL import Image
 import swdev_lib as sw
 from swdev_lib.explorers.live_figure import LiveFigure
 from swdev_lib.plots import Chart, render
-from swdev_lib.plots.chart import COLORS
+from swdev_lib.plots.chart import COLORS, as_text, rows
 
 X, Y, TOP = [1.0, 2.0, 4.0], [3.0, 5.0, 9.0], [6.0, 9.0, 14.0]
 
@@ -121,3 +121,10 @@ def test_an_explorer_paints_the_line_where_its_data_is_and_labels_it():
     bare = picture("")
     assert is_red(bare, 0.2, 0.2) and is_red(bare, 0.9, 0.9) and not is_red(bare, 0.2, 0.8)
     assert (picture("a label") != bare).any()
+
+
+def test_a_dollar_sign_is_escaped_for_the_picture_and_not_in_the_data():
+    chart = Chart("x", categories=(as_text("Pay $5 or $6"),))
+    chart.points([1.0], [0.0])
+    assert chart.categories == (r"Pay \$5 or \$6",)
+    assert rows([chart])[1][1] == "Pay $5 or $6"
