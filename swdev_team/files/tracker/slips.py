@@ -19,25 +19,31 @@ def _issue(table: pd.DataFrame, issue: int) -> str:
     return f"{table['key'][issue]} (row {table['row'][issue]})".strip()
 
 
-def set_aside(table: pd.DataFrame, work: pd.DataFrame) -> list[str]:
-    """Erase the stray dates and huge work entries, in place. Returns a warning for each stray of any kind."""
+def _far_dates(table: pd.DataFrame, work: pd.DataFrame) -> pd.Series:
+    """The far dates, by their column and position, but for those that real trackers often have."""
     days = {name: table[name] for name in ("created", "started", "closed")} | {"work": work["day"]}
     every = pd.concat(days)
     is_far = strays.far_dates(every) & (every.nunique() >= LEAST_DAYS)
+    far, first, last = every[is_far], every[~is_far].min(), every[~is_far].max()
+    is_old_issue = far.between(first - (last - first), first)  # it waited no longer than the rest took
+    is_in_tail = (far > last) & ((far > last).sum() > 1)  # work petered out
+    is_work = far.index.get_level_values(0) == "work"  # people type these dates themselves
+    return far[is_work | ~(is_old_issue | is_in_tail)]
+
+
+def set_aside(table: pd.DataFrame, work: pd.DataFrame) -> list[str]:
+    """Erase the stray dates and huge work entries, in place. Returns a warning for each stray of any kind."""
     said = []
-    for (name, position), day in every[is_far].to_dict().items():
+    for (name, position), day in _far_dates(table, work).to_dict().items():
         issue = work["issue"][position] if name == "work" else position
-        others = [
-            table[other][issue] for other in ("created", "started", "closed", "updated") if other != name
-        ]
-        if name != "work":
-            others.extend(work["day"][work["issue"] == issue])
-        if not any(abs(other - day) <= NEAR for other in others):
+        others = [table[other][issue] for other in ("created", "started", "closed") if other != name]
+        is_confirmed = table["created"].median() < day <= table["updated"][issue]  # the tracker got that far
+        if not is_confirmed and not any(abs(other - day) <= NEAR for other in others):
             frame, column = (work, "day") if name == "work" else (table, name)
             frame.loc[position, column] = np.nan
             said.append(
                 f"{_issue(table, issue)} {DATES[name]} on {date.fromordinal(int(day))}, "
-                f"far from all other dates. That date is not used."
+                "far from all other dates. That date is not used."
             )
     huge = strays.far_amounts(work["hours"]) & (work["hours"] > PLAUSIBLE)
     for issue, hours in zip(work["issue"][huge], work["hours"][huge], strict=True):

@@ -216,6 +216,13 @@ def test_a_late_issue_whose_dates_agree_is_believed(read):
     assert str(tracker.as_of) == "2027-06-01" and "far from" not in warned(tracker)
 
 
+def test_an_old_issue_and_a_quiet_tail_are_no_slips(read):
+    old = "AB-997,1997,x,Bug,To Do,,01/Mar/26 10:00 AM,,,,,,1.0,\n"
+    tail = "AB-998,1998,x,Bug,To Do,,01/Mar/27 10:00 AM,,,,,,1.0,\n"
+    assert not warned(read(BASE + old)) and "AB-998" in warned(read(BASE + tail))
+    assert "far from" not in warned(read(BASE + tail + tail.replace("998", "999").replace("Mar", "May")))
+
+
 def test_a_huge_amount_is_named(read):
     tracker = read("work_huge.csv")
     assert "SIM-330 (row 332) has a work entry of 1,200 hours" in warned(tracker)
