@@ -21,7 +21,9 @@ _SPACE = re.compile(r"\s*")
 
 
 def is_json(path: Path) -> bool:
-    """Whether the file begins as JSON does, whatever its name and encoding."""
+    """Whether the file is named as JSON, or begins as JSON does, in whatever encoding."""
+    if path.suffix.lower() == ".json":
+        return True
     with path.open("rb") as file:
         return bool(_START.match(file.read(_SAMPLE_BYTES).replace(b"\0", b"")))
 
