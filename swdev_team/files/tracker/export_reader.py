@@ -13,7 +13,7 @@ from swdev_lib.core.validation import unknown
 
 from ...flags import option
 from ..log_reader import LogWarning
-from ..tables import Table
+from ..tables import Table, about_rows
 from . import diagnostics, export, issues, kinds, weeks
 from .export import Export
 from .issues import Issues
@@ -76,6 +76,11 @@ def _usable(found: Issues, project: str | None, source: Export) -> Issues:
         raise ValueError(f"{file.name} holds only pull requests, and no issues.")
     if not chosen.all():
         file.notes.append(f"Pull requests are no issues, and are left out: {(~chosen).sum():,}.")
+    is_blank = table["created"].isna() & (table["status"] == "") & (table["type"] == "no type")
+    if is_blank.any():  # such as a row of totals
+        rows = [file.rows[issue] for issue in table.index[is_blank]]
+        file.doubt(f"{about_rows(rows, 'has', 'have')} no type, status or date: left out.")
+    chosen &= ~is_blank
     if project is not None:
         chosen &= table["project"] == project
         if not chosen.any():

@@ -85,7 +85,8 @@ def _types(export: Export, options: Options) -> pd.DataFrame:
 
 def _parents(export: Export) -> list[int | None]:
     """The row of each issue's parent: the one that it names, or the one that it is indented under."""
-    rows = {name: row for column in ("id", "key") for row, name in enumerate(export.texts(column)) if name}
+    named = [*enumerate(export.texts("id")), *enumerate(export.texts("key"))]
+    rows = {name.removesuffix(".0"): row for row, name in named if name}  # a spreadsheet may write 12.0
     latest: dict[int, int] = {}  # the last row at each level
     parents = []
     for row, (name, levels) in enumerate(zip(export.texts("parent"), export.texts("levels"), strict=True)):

@@ -122,6 +122,11 @@ def test_one_project_in_each_layout(name, read):
     assert read(LAYOUTS[name], release="1.0").issues["name"].tolist() == ["a"]
 
 
+def test_a_row_of_totals_is_no_issue(read):
+    tracker = read(LAYOUTS["azure"] + "Total,,,,,,3,")
+    assert counts(tracker) == [1, 1, 0, 1] and "Row 7 has no type, status or date" in warned(tracker)
+
+
 def test_in_pivotal_only_what_is_accepted_is_done(read):
     text = (AWKWARD / "pivotal.csv").read_text()
     for state in ("finished", "delivered", "rejected"):
