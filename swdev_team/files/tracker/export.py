@@ -107,6 +107,8 @@ def _collect(source: Source, wanted: Wanted) -> Export:
     signs = [header[layout[name][0]] for name in ON_EVERY_PAGE if name in layout] or header
     stray = []  # such as a footer
     for number, cells in rows:
+        if cells == header:
+            continue
         if all(text in cells for text in signs):
             header, layout = cells, _layout(cells, wanted)
             export.headers = {
