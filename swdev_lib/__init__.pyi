@@ -28,6 +28,7 @@ from .core.validation import InfeasibleError as InfeasibleError
 from .core.varying.plan import VaryingPlan as VaryingPlan
 from .core.varying.solver import solve_varying as solve_varying
 from .team import Fit as Fit
+from .team import Throughput as Throughput
 from .team import Tracker as Tracker
 from .team import fit as fit
 from .team import fit_goel_okumoto as fit_goel_okumoto
@@ -35,6 +36,7 @@ from .team import read_backlog as read_backlog
 from .team import read_log as read_log
 from .team import read_tracker as read_tracker
 from .team import simulate_log as simulate_log
+from .team import throughput as throughput
 from .verification.direct import solve_direct as solve_direct
 
 __version__: str

@@ -1,0 +1,193 @@
+"""Score the forecasts from weekly counts: python benchmarks/counts.py COUNTS LOGS
+
+COUNTS holds weekly.csv (project, what, week, count), releases.csv (project, version, finished) and an export
+for each project in issues/. LOGS holds weekly logs of finished projects.
+
+Each forecast is set beside the usual throughput Monte Carlo, which draws weeks at random from the last
+twelve. The loss is the pinball loss at seven quantiles, on ln(count + 1) or ln(weeks), over the peer's.
+Projects weigh equally. "In use" scores `sw.throughput`, whose constants were chosen on these projects.
+"Held out" chooses them anew on three quarters of the projects and scores the other quarter, in turn.
+"""
+
+import argparse
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import scipy
+
+import swdev_lib as sw
+from swdev_team.calibration import forecast
+
+LEVELS = np.array([0.05, 0.15, 0.25, 0.5, 0.75, 0.85, 0.95])
+FOLDS = 4
+DRAWS = 1000
+LAST_WEEKS = 12  # that the Monte Carlo draws from
+LONGEST = 600  # weeks, after which a run of the Monte Carlo is stopped
+
+
+class Case(NamedTuple):
+    """A cut of one project: what was known then, and what came."""
+
+    project: str
+    pace: sw.Throughput
+    actual: float
+
+
+def count_cases(weekly: pd.DataFrame, what: str, ahead: int) -> Iterator[Case]:
+    """Every eighth week from the thirteenth, if the last twelve hold six items."""
+    for project, rows in weekly[weekly["what"] == what].groupby("project"):
+        counts = rows.set_index("week")["count"].asfreq("7D", fill_value=0).to_numpy(float)
+        for cut in range(13, len(counts) - ahead + 1, 8):
+            if counts[cut - LAST_WEEKS : cut].sum() >= 6:
+                past = replace(sw.throughput(counts[:cut]).history, reported=counts[:cut])
+                yield Case(str(project), sw.Throughput(past), counts[cut : cut + ahead].sum())
+
+
+def cuts(counts: np.ndarray) -> list[int]:
+    """The weeks in which 10, 20, 40 ... items are done, at least three after the first."""
+    weeks = np.searchsorted(np.cumsum(counts), 10 * 2 ** np.arange(12))
+    return [int(week) for week in np.unique(weeks) if 3 <= week < len(counts)]
+
+
+def version_cases(folder: Path) -> Iterator[Case]:
+    """Each version as its tracker showed it on the Sunday of each cut."""
+    releases = pd.read_csv(folder / "releases.csv", dtype=str)
+    for project, version, finished in releases.itertuples(index=False):
+        whole = sw.read_tracker(folder / "issues" / f"{project}.csv", release=version)
+        issues = whole.issues
+        closed = issues["closed"].dropna()
+        if closed.empty:
+            continue
+        counts = pd.Series(1, index=closed).resample("W-SUN").sum()
+        for sunday in counts.index[cuts(counts.to_numpy())]:
+            then = issues[issues["added"] <= sunday].copy()
+            then["closed"] = then["closed"].where(then["closed"] <= sunday)
+            weeks = (date.fromisoformat(finished) - sunday.date()).days / 7
+            if then["closed"].isna().sum() >= 3 and weeks > 0:
+                yield Case(project, sw.throughput(replace(whole, issues=then, as_of=sunday.date())), weeks)
+
+
+def log_cases(folder: Path) -> Iterator[Case]:
+    """A log's open items are all its later modules, if those are no more than twice the ones built."""
+    for path in sorted(folder.glob("*.csv")):
+        counts = sw.throughput(sw.read_log(path)).history.closed
+        counts = np.trim_zeros(counts)
+        for cut in cuts(counts):
+            past, left = counts[: cut + 1], counts[cut + 1 :].sum()
+            if 3 <= left <= 2 * past.sum():
+                yield Case(path.stem, sw.throughput(past, left), len(counts) - len(past))
+
+
+def weights(cases: list[Case]) -> np.ndarray:
+    projects = pd.Series([case.project for case in cases])
+    return (1 / projects.map(projects.value_counts()) / projects.nunique()).to_numpy()
+
+
+def loss(cases: list[Case], quantiles: np.ndarray, scale: Callable) -> float:
+    miss = scale([[case.actual] for case in cases]) - scale(quantiles)
+    return float(weights(cases) @ np.maximum(LEVELS * miss, (LEVELS - 1) * miss).mean(axis=1))
+
+
+def held_out(cases: list[Case], predict: Callable, first_guess: list[float], scale: Callable) -> np.ndarray:
+    """Each case's quantiles, under the constants that do best on the other projects."""
+    projects = sorted({case.project for case in cases})
+    folds = np.array([projects.index(case.project) % FOLDS for case in cases])
+    quantiles = np.empty((len(cases), len(LEVELS)))
+    for fold in range(FOLDS):
+        others = [case for case, own in zip(cases, folds, strict=True) if own != fold]
+
+        def training_loss(constants: np.ndarray, others: list[Case] = others) -> float:
+            return loss(others, np.array([predict(constants, case) for case in others]), scale)
+
+        options = {"xatol": 0.02, "fatol": 1e-4}
+        best = scipy.optimize.minimize(training_loss, first_guess, method="Nelder-Mead", options=options).x
+        for index in np.flatnonzero(folds == fold):
+            quantiles[index] = predict(best, cases[index])
+    return quantiles
+
+
+def share_above(cases: list[Case], bounds: np.ndarray) -> float:
+    """How often what came was above the bound. A tie counts half."""
+    actual = np.array([case.actual for case in cases])
+    return float(weights(cases) @ ((actual > bounds) + (actual == bounds) / 2))
+
+
+def score_counts(weekly: pd.DataFrame, what: str, ahead: int, rng: np.random.Generator) -> None:
+    cases = list(count_cases(weekly, what, ahead))
+    law = {"closed": forecast.CLOSED, "reported": forecast.REPORTED}[what]
+
+    def predict(constants: np.ndarray, case: Case) -> np.ndarray:
+        b, s, c = constants
+        return law._replace(b=b, s=s, c=abs(c)).quantile(case.pace.history.closed, ahead, LEVELS)
+
+    drawn = [rng.choice(case.pace.history.closed[-LAST_WEEKS:], (DRAWS, ahead)) for case in cases]
+    methods = {"Monte Carlo": np.array([np.quantile(weeks.sum(axis=1), LEVELS) for weeks in drawn])}
+    methods["in use"] = np.array([[getattr(case.pace, what)(ahead, q) for q in LEVELS] for case in cases])
+    if ahead == forecast.NEAR:
+        methods["held out"] = held_out(cases, predict, [-0.7, 0.3, 1.2], np.log1p)
+
+    print(f"\n{what.capitalize()} in the next {ahead} weeks: {len(cases)} cases")
+    for name, quantiles in methods.items():
+        above = dict(zip(LEVELS, (share_above(cases, bounds) for bounds in quantiles.T), strict=True))
+        ratio = loss(cases, quantiles, np.log1p) / loss(cases, methods["Monte Carlo"], np.log1p)
+        print(
+            f"  {name:<12} 85% sure: at least {above[0.15]:.0%}, at most {1 - above[0.85]:.0%}; "
+            f"the 90% range holds {above[0.05] - above[0.95]:.0%}; loss {ratio:.2f}"
+        )
+
+
+def monte_carlo_weeks(pace: sw.Throughput, rng: np.random.Generator) -> np.ndarray:
+    done = rng.choice(pace.history.closed[-LAST_WEEKS:], (DRAWS, LONGEST)).cumsum(axis=1)
+    return np.quantile((done < pace.history.open).sum(axis=1) + 1, LEVELS)
+
+
+def score_dates(cases: list[Case], rng: np.random.Generator) -> None:
+    z = scipy.special.ndtri(LEVELS)
+    plain = {case: case.pace.plain_weeks for case in cases}
+
+    def predict(constants: np.ndarray, case: Case) -> np.ndarray:
+        law = forecast.FinishLaw(*constants).log_weeks(plain[case])
+        return np.exp(law.mean + law.stdev * z)
+
+    methods = {
+        "Monte Carlo": np.array([monte_carlo_weeks(case.pace, rng) for case in cases]),
+        "in use": np.array([[case.pace.weeks_left(q) for q in LEVELS] for case in cases]),
+        "held out": held_out(cases, predict, [1.0, 1.0, 1.0], np.log),
+    }
+    actual = np.array([[case.actual] for case in cases])
+    print(f"\nWeeks to finish: {len(cases)} cases")
+    for name, quantiles in methods.items():
+        met = dict(zip(LEVELS, weights(cases) @ (actual <= quantiles), strict=True))
+        ratio = loss(cases, quantiles, np.log) / loss(cases, methods["Monte Carlo"], np.log)
+        print(f"  {name:<12} 50% date met {met[0.5]:.0%}; 85% date met {met[0.85]:.0%}; loss {ratio:.2f}")
+
+    met_by_case = pd.DataFrame(actual <= methods["in use"], columns=LEVELS)[[0.5, 0.85]]
+    sources = [case.project.partition("_")[0] for case in cases]
+    print("  In use, by source, with every case weighing the same:")
+    print(met_by_case.groupby(sources).mean().map("{:.0%}".format).to_string())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("counts", type=Path, metavar="COUNTS")
+    parser.add_argument("logs", type=Path, metavar="LOGS")
+    args = parser.parse_args()
+    warnings.simplefilter("ignore", UserWarning)  # what the readers say of each file
+    rng = np.random.default_rng(0)
+    weekly = pd.read_csv(args.counts / "weekly.csv", parse_dates=["week"])
+    for what in ("closed", "reported"):
+        for ahead in (8, 26):
+            score_counts(weekly, what, ahead, rng)
+    score_dates([*version_cases(args.counts), *log_cases(args.logs)], rng)
+
+
+if __name__ == "__main__":
+    main()

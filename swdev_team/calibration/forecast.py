@@ -1,0 +1,179 @@
+"""`throughput`: forecasts from weekly counts alone. docs/team/forecast.md has the method and its scores."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import scipy
+from numpy.typing import ArrayLike
+
+from swdev_lib.core.display import Summarised
+from swdev_lib.core.formats import rounded
+from swdev_lib.core.validation import Array, number
+
+from . import history
+from .history import DAYS_IN_WEEK, History, Listed
+
+FEWEST_WEEKS = 3
+HALF_LIFE = 6  # weeks: a week that long ago counts half as much towards the pace
+TAIL_DEGREES = 5  # of Student's t, since a quiet spell or a burst is commoner than a normal law allows
+NEAR, FAR = 8, 52  # weeks ahead, between which the doubt about the pace itself grows
+LEAST_FEATURE_SHARE = 0.25  # of the closings: with fewer, features are too rare to have a pace of their own
+
+
+def recent(counts: Array, half_life: float = HALF_LIFE) -> float:
+    """The mean of weekly counts, oldest first, with weights that halve every `half_life` weeks back."""
+    weeks_ago = np.arange(len(counts))[::-1]
+    return float(np.average(counts, weights=0.5 ** (weeks_ago / half_life)))
+
+
+class CountLaw(NamedTuple):
+    """ln(count + 1) = ln m + b sigma² + sigma t, where m is one more than the count at the recent rate.
+
+    sigma² has a part s² that lasts, and a part in c that averages out over many issues.
+    """
+
+    b: float
+    s: float
+    c: float
+    half_life: float
+    drift: float  # beyond NEAR weeks ahead, s grows with this power of the time
+
+    def quantile(self, counts: Array, weeks: float, q: ArrayLike) -> Array:
+        """The q quantiles of the total in so many more weeks."""
+        rate = recent(counts, self.half_life)
+        variance = recent((counts - rate) ** 2, self.half_life)
+        m = weeks * rate + 1
+        lumpiness = np.clip(variance / rate, 1, m) if rate else 1  # 1 if issues came singly and at random
+        lasting = self.s * (np.clip(weeks, NEAR, FAR) / NEAR) ** self.drift
+        sigma = math.sqrt(lasting**2 + self.c * lumpiness / m)
+        t = scipy.special.stdtrit(TAIL_DEGREES, q)
+        return np.maximum(m * np.exp(self.b * sigma**2 + sigma * t) - 1, 0)
+
+
+class FinishLaw(NamedTuple):
+    """ln weeks = a + b ln(plain weeks) + sigma z, as in projects that were finished in the end."""
+
+    a: float
+    b: float
+    sigma: float
+
+    def log_weeks(self, plain_weeks: float) -> NormalDist:
+        """The law of ln weeks. Its median is never before the plain arithmetic's."""
+        plain = math.log(plain_weeks)
+        return NormalDist(max(self.a + self.b * plain, plain), self.sigma)
+
+
+CLOSED = CountLaw(b=-0.50, s=0.23, c=1.69, half_life=HALF_LIFE, drift=0.5)
+REPORTED = CountLaw(b=-1.00, s=0.28, c=0.77, half_life=13, drift=0.3)
+FINISH = FinishLaw(a=1.45, b=0.72, sigma=1.14)
+
+
+def _level(q: float) -> float:
+    if not 0 < number("q", q) < 1:
+        raise ValueError(f"q must lie between 0 and 1, such as 0.85, and not be {q:g}.")
+    return float(q)
+
+
+def _count(law: CountLaw, counts: Array, weeks: float, q: float) -> float:
+    weeks, q = number("weeks", weeks), _level(q)
+    return float(law.quantile(counts, weeks, q)) if weeks else 0.0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Throughput(Summarised):
+    """What a team's weekly counts foretell. `history` has those counts, its last day and what is open."""
+
+    history: History
+
+    @property
+    def rate(self) -> float:
+        """The issues closed a week of late, bugs too."""
+        return recent(self.history.closed)
+
+    @property
+    def feature_rate(self) -> float | None:
+        """The same without the bugs, if that is what sets the finish. Otherwise None.
+
+        Bugs go on arriving and taking their turn, so the other issues go no faster than they have done.
+        """
+        past = self.history
+        if past.fixed is None:
+            return None
+        rate = self.rate - recent(past.fixed[-len(past.closed) :])
+        is_slower = (past.work - past.bug_work) * self.rate > past.work * rate
+        return rate if is_slower and rate >= LEAST_FEATURE_SHARE * self.rate else None
+
+    @property
+    def plain_weeks(self) -> float:
+        """The weeks that the open work takes at the recent pace, if nothing is added."""
+        past = self.history
+        if past.open is None:
+            raise ValueError("Counts alone do not say how much work is open. Give `left`.")
+        if self.feature_rate:
+            return (past.work - past.bug_work) / self.feature_rate
+        return past.work / self.rate
+
+    def closed(self, weeks: float, q: float = 0.5) -> float:
+        """The q quantile of the issues closed in so many more weeks. To be 85% sure, take q = 0.15."""
+        return _count(CLOSED, self.history.closed, weeks, q)
+
+    def reported(self, weeks: float, q: float = 0.5) -> float:
+        """The q quantile of the bugs reported in so many more weeks."""
+        if self.history.reported is None:
+            raise ValueError("The source has no bugs, so it cannot tell how many will be reported.")
+        return _count(REPORTED, self.history.reported, weeks, q)
+
+    def weeks_left(self, q: float = 0.5) -> float:
+        """The q quantile of the weeks until the work is finished, with whatever is added on the way."""
+        q = _level(q)
+        if self.plain_weeks == 0:
+            return 0.0
+        return math.exp(FINISH.log_weeks(self.plain_weeks).inv_cdf(q))
+
+    def chance(self, deadline: str | date) -> float:
+        """The chance of finishing by the end of that day."""
+        weeks = (history.as_date("deadline", deadline) - self.history.today).days / DAYS_IN_WEEK
+        if self.plain_weeks == 0:
+            return 1.0
+        return FINISH.log_weeks(self.plain_weeks).cdf(math.log(weeks)) if weeks > 0 else 0.0
+
+    def summary(self) -> tuple[str, dict[str, str]]:
+        rows = {"closed a week": rounded(self.rate, 2)}
+        rows[f"closed in {NEAR} weeks, 85% sure"] = f"at least {math.floor(self.closed(NEAR, 0.15))}"
+        if self.history.open is not None:
+            rows["open"] = rounded(self.history.open, 6)
+            rows["weeks left, if nothing is added"] = rounded(self.plain_weeks, 2)
+            for level in (0.5, 0.85):
+                rows[f"weeks left, {level:.0%} sure"] = rounded(self.weeks_left(level), 2)
+        return f"The pace in {len(self.history.closed)} weeks up to {self.history.today}", rows
+
+
+def throughput(source: Listed | pd.DataFrame | ArrayLike, left: float | None = None) -> Throughput:
+    """Forecast from the issues closed each week. It needs no hours and no bugs.
+
+    Parameters
+    ----------
+    source
+        What `read_tracker` returns, a log with dates, or a list of weekly counts that ends today.
+    left
+        The issues that are open. A tracker knows that, and the other sources need it for dates.
+
+    Examples
+    --------
+    >>> pace = throughput([3, 4, 2, 3, 3, 3], left=20)
+    >>> round(pace.plain_weeks), round(pace.weeks_left()), round(pace.closed(8, q=0.15))
+    (7, 17, 15)
+    """
+    past = history.read(source, left)
+    if not past.closed.any() or recent(past.closed) == 0:
+        raise ValueError("Nothing has been closed, so there is no pace to go by.")
+    if len(past.closed) < FEWEST_WEEKS:
+        raise ValueError(
+            f"A pace needs {FEWEST_WEEKS} weeks from the first closing, and there are {len(past.closed)}."
+        )
+    return Throughput(past)
