@@ -2,22 +2,26 @@
 
 import base64
 import io
+import sys
 from collections.abc import Iterable
 from html import escape
 from typing import Any
 
-import IPython
-import IPython.display
 import matplotlib
 from matplotlib.figure import Figure
 
 
+def _shell() -> Any:
+    """IPython's shell, or None in a script, which need not wait for IPython to load."""
+    return sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+
+
 def display(data: dict[str, Any], metadata: dict[str, Any] | None = None) -> None:
     """Show one output, which is given in each of its formats."""
-    if IPython.get_ipython() is None:
+    if _shell() is None:
         print(data["text/plain"])
     else:
-        IPython.display.display(data, metadata=metadata or {}, raw=True)
+        _shell().display_pub.publish(data, metadata or {})
 
 
 def one_line(text: str) -> str:
@@ -51,7 +55,7 @@ def listing(items: Iterable[str]) -> None:
 
 def inline_formats(figure: Figure) -> tuple[dict[str, Any], dict[str, Any]]:
     """The picture and its metadata, in the formats that the user has chosen for the notebook's figures."""
-    shell = IPython.get_ipython()
+    shell = _shell()
     if shell is None:
         return {}, {}
     if "inline" in matplotlib.get_backend():
