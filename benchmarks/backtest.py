@@ -4,8 +4,7 @@ Each log is cut at the week in which 40, 50, 60, 70 and 80% of its debugging hou
 before, each method forecasts
 
 - the errors found in the later weeks that have debugging hours, given their modules and hours;
-- the building hours left, given the modules left;
-- the week of the last module, at the team's usual split.
+- the building hours left, given the modules left.
 
 The miss is the larger of forecast / actual and its inverse, with forecasts floored at 0.5. Cases with nothing
 left are dropped. Misses are averaged geometrically, and their intervals come from resampling whole logs.
@@ -25,7 +24,6 @@ import swdev_lib as sw
 from swdev_team.calibration import pace, steady_account
 from swdev_team.calibration.goel_okumoto import NoEstimateError
 from swdev_team.calibration.log_arrays import Periods
-from swdev_team.report.project import prepare
 
 CUTS = (0.4, 0.5, 0.6, 0.7, 0.8)
 MANY_ERRORS = 200
@@ -72,19 +70,6 @@ def building_case(fit: sw.Fit, past: pd.DataFrame, future: pd.DataFrame) -> dict
         "high": high,
         "the mean pace": past["build_effort"].sum() / past["modules_built"].sum() * left,
         "does not fit": outlook.chance_feasible < 0.5,
-    }
-
-
-def dates_case(log: pd.DataFrame, past: pd.DataFrame) -> dict[str, bool]:
-    """Whether the last module was built by the dates that the report would give."""
-    weeks = pd.to_datetime(log.attrs["dates"])
-    actual = (weeks[log["modules_built"].to_numpy().nonzero()[0][-1]] - weeks[len(past) - 1]).days / 7
-    past = past.copy()
-    past.attrs["dates"] = log.attrs["dates"][: len(past)]
-    project = prepare(past, modules=log["modules_built"].sum())
-    return {
-        f"{level:.0%} sure": actual <= project.needed(project.usual, level, project.drag) / project.clock.rate
-        for level in (0.5, 0.85)
     }
 
 
@@ -164,7 +149,7 @@ def choose_constants(logs: dict[str, pd.DataFrame]) -> None:
 
 
 def from_logs(logs: dict[str, pd.DataFrame]) -> None:
-    errors, building, dates = [], [], []
+    errors, building = [], []
     for name, log in logs.items():
         for past, future in cuts(log):
             try:
@@ -174,15 +159,11 @@ def from_logs(logs: dict[str, pd.DataFrame]) -> None:
                 continue
             errors.append({"log": name, **errors_case(fit, past, future)})
             building.append({"log": name, **building_case(fit, past, future)})
-            if log.attrs["dates"] and future["modules_built"].any():
-                dates.append(dates_case(log, past))
     table = pd.DataFrame(errors)
     large = [name for name, log in logs.items() if log["errors_found"].sum() >= MANY_ERRORS]
     summarise("Errors found", table)
     summarise(f"Errors found, in logs with {MANY_ERRORS} or more", table[table["log"].isin(large)])
     summarise("Building left", pd.DataFrame(building))
-    print(f"\nThe finishing dates were met in this share of {len(dates)} cases:")
-    print(pd.DataFrame(dates).mean().map("{:.0%}".format).to_string())
 
 
 def from_exports(paths: list[Path]) -> None:

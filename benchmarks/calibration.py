@@ -40,7 +40,8 @@ def verdict(k3: float, seed: int) -> str:
     log, state = sw.simulate_log(model, [(3, u) for u in shares], seed)
     N = 1.7 * state.n
     T = state.t + 2 * (model.build_time(N) - model.build_time(state.n))
-    return timing.assess(prepare(log, modules=N, effort=T)).verdict
+    found = timing.assess(prepare(log, modules=N, effort=T).hours)
+    return found.verdict if found else "unknown"
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from swdev_lib.runner import replacing
 
 from . import options
 from .flags import FLAGS, options_called
-from .report import page, project, schedule, team_file
+from .report import cautions, page, project, team_file
 
 
 def _read(args: Namespace) -> team_file.Source:
@@ -50,7 +50,7 @@ def report(args: Namespace) -> int:
         if getattr(args, name) is not None
     }
     prepared = project.prepare(_read(args), deadline=args.deadline, seed=checks.seed(args.seed), **numbers)
-    for caution in schedule.own_warnings(prepared):
+    for caution in cautions.own_warnings(prepared):
         warnings.warn(caution, stacklevel=1)
     text = page.page(prepared, args.file.name)
     args.out.parent.mkdir(parents=True, exist_ok=True)

@@ -1,8 +1,14 @@
-"""What "Plan your project" in release 0.2 took from `report.page`."""
+"""What "Plan your project" in release 0.2 took from `report`, made from today's page.
+
+Its dates were met less often than it said, so they come from `throughput` here too.
+"""
 
 from IPython.display import display
 
-from swdev_team.report.page_parts import Picture, Section
+from swdev_team.report import by_counts, by_hours, cautions, model_view, timing
+from swdev_team.report.hours import Hours
+from swdev_team.report.page_parts import Block, Paragraph, Picture, Section
+from swdev_team.report.project import Project
 
 from ..plots import Figures
 
@@ -15,3 +21,49 @@ def show(section: Section, figures: Figures) -> None:
         elif block:
             html = f'<div class="tex2jax_ignore mathjax_ignore">{block.html()}</div>'
             display({"text/html": html, "text/plain": block.plain()}, raw=True)
+
+
+def _hours(project: Project) -> Hours:
+    if project.hours is None:
+        raise ValueError(project.no_hours or "No time is logged, so there is no fit.")
+    return project.hours
+
+
+def what_was_read(project: Project) -> Section:
+    """The totals, any warnings, and how the file was read."""
+    section = cautions.what_was_read(project)
+    doubts: list[Block] = [Paragraph(text, "Check:", warning=True) for text in cautions.all_warnings(project)]
+    section.blocks = doubts + section.blocks
+    return section
+
+
+def finishing(project: Project) -> Section:
+    """The dates and the burn-up."""
+    return by_counts.finishing(project)
+
+
+def affordable(project: Project) -> Section:
+    """The debugging that fits, and the errors that it should find."""
+    section = by_hours.debugging(project)
+    section.blocks += by_hours.finds(project).blocks
+    return section
+
+
+def assess(project: Project) -> timing.Timing | None:
+    """The timing's stakes and verdict, or None if there is no debugging to place."""
+    return timing.assess(_hours(project))
+
+
+def does_timing_matter(project: Project, found: timing.Timing | None) -> Section:
+    """The verdict, and the model's plan."""
+    return model_view.does_timing_matter(_hours(project), found)
+
+
+def assumptions(project: Project) -> Section:
+    """The errors not yet found, under each prior."""
+    return model_view.assumptions(_hours(project))
+
+
+def method(project: Project) -> Section:
+    """The rates, and the fit against the log."""
+    return model_view.method(_hours(project))

@@ -1,4 +1,4 @@
-"""Charts of a fitted project."""
+"""The page's charts."""
 
 from typing import TYPE_CHECKING
 
@@ -8,11 +8,12 @@ from swdev_lib.moved import former_name
 from swdev_lib.plots.chart import Chart
 
 from ..calibration.fitting import Fit
-from .clock import written
+from ..calibration.history import DAYS_IN_WEEK, History
 from .project import Project
+from .wording import EVEN, FURTHEST_TESTED, SAFE, day_after, written
 
 RANGE = "_90% range"  # named in the CSV file only
-FURTHEST = 5000  # weeks or periods ahead
+LEAST_PAST = 52  # weeks
 
 
 def _errors_found(fit: Fit) -> Chart:
@@ -43,35 +44,40 @@ def fit_charts(fit: Fit) -> list[Chart]:
     return [_errors_found(fit), _pace(fit)]
 
 
-def _date_ticks(project: Project, first: float, last: float) -> tuple[tuple[float, str], ...]:
-    """A few ticks, at weeks from now, with their dates."""
-    places = np.linspace(first, last, 7)[1::2]
-    return tuple((float(week), written(project.clock.day_after(week))) for week in places)
+def _future(project: Project, past: History) -> dict[str, float]:
+    """The days to mark, in weeks from now."""
+    marks = {}
+    if project.deadline:
+        marks["deadline"] = (project.deadline - past.today).days / DAYS_IN_WEEK
+    if project.pace and 0 < project.pace.plain_weeks <= FURTHEST_TESTED:
+        for level in (EVEN, SAFE):
+            marks[f"{level:.0%} sure"] = project.pace.weeks_left(level)
+    return marks
 
 
-def burn_up(project: Project) -> Chart:
-    """The modules built so far, the fan of those to come at the usual split, and the deadline."""
-    clock, now = project.clock, project.fit.state.n
-    deadline = None if project.available is None else project.available / clock.rate
-    likely, late = (project.needed(project.usual, level, project.drag) / clock.rate for level in (0.5, 0.95))
-    last = min(1.08 * max(deadline or 0, min(late, 2 * likely)), FURTHEST)
-    first = max(clock.ends[0], -1.5 * last)  # or a long past would squeeze the future
-    ahead = np.linspace(0, last, 61)
-    added = np.array([project.built_with(steps * clock.rate, project.usual, project.drag) for steps in ahead])
-    low, middle, high = now + np.quantile(added, [0.05, 0.5, 0.95], axis=1)
-    so_far = project.existing + project.built.cumsum()
-    shown = clock.ends >= first
-    bottom = so_far[shown][0]
-    margin = 0.1 * (project.N - bottom)
+def burn_up(project: Project, past: History) -> Chart:
+    """The issues closed and the scope so far, the recent pace carried on, and the dates."""
+    weeks = len(past.closed if past.added is None else past.added)
+    ends = np.arange(-weeks, 1)
+    closed = np.pad(past.closed, (weeks + 1 - len(past.closed), 0)).cumsum()
+    total = closed[-1] + (past.open or 0)
+    scope = np.full(weeks + 1, total)
+    if past.added is not None:
+        scope -= np.append(past.added[::-1].cumsum()[::-1], 0)  # those that were still to come
 
-    chart = Chart("periods from now", "modules built", xlim=(min(first, -0.1 * last), last))
-    chart.ylim = (max(bottom - margin, 0), project.N + margin)
-    if clock.today:
-        chart.xlabel, chart.xticks = "date", _date_ticks(project, first, last)
-    chart.band(ahead, low, high, RANGE, "blue").line(clock.ends[shown], so_far[shown], "so far", "black")
-    chart.line(ahead, middle, "usual split", "blue").mark("scope", y=project.N)
-    if deadline is not None and deadline <= last:
-        chart.mark("deadline" if project.deadline else "effort runs out", x=deadline)
+    marks = _future(project, past)
+    last = 1.06 * max([*marks.values(), weeks / 20])
+    shown = ends >= -max(LEAST_PAST, last)  # or a long past would squeeze the future
+    chart = Chart("", "issues", xlim=(ends[shown][0], last))
+    chart.line(ends[shown], scope[shown], "scope", "red")
+    chart.line(ends[shown], closed[shown], "closed", "black")
+    if project.pace and project.pace.plain_weeks:
+        ahead = [0, project.pace.plain_weeks]
+        chart.line(ahead, [closed[-1], total], "if nothing is added", "blue", "--")
+    for label, week in marks.items():
+        chart.mark(label, x=week, color="black" if label == "deadline" else "grey")
+    places = np.linspace(ends[shown][0], last, 7)[1::2]
+    chart.xticks = tuple((float(week), written(day_after(past.today, week))) for week in places)
     return chart
 
 

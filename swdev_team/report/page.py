@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 from collections.abc import Sequence
 from html import escape
 from typing import TYPE_CHECKING
@@ -10,12 +11,13 @@ from swdev_lib.moved import former_name
 from swdev_lib.plots import render
 from swdev_lib.plots.chart import Chart
 
-from . import quality, schedule
-from .page_parts import Block, Picture, Section
+from . import by_counts, by_hours, cautions, model_view, timing
+from .page_parts import Block, Folded, Paragraph, Picture, Section
 from .project import Project
 
 WIDE, NARROW = render.Size(7.0, 3.0), render.Size(3.7, 2.9)  # inches: for a laptop or paper, and for a phone
 DPI = 170
+MOST_WORDS = 400  # outside the folds
 PAGE = """<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -28,13 +30,13 @@ PAGE = """<!doctype html>
 body {{ font: 16px/1.45 system-ui, sans-serif; color: #1a1a1a; background: white; max-width: 50rem;
         margin: 1rem auto; padding: 0 0.9rem; overflow-wrap: break-word; }}
 h1 {{ font-size: 1.35rem; margin: 0; }}
-h2, summary.part {{ font-size: 1.15rem; font-weight: bold; margin: 1.6rem 0 0.4rem; }}
+h2, summary.part {{ font-size: 1.15rem; font-weight: bold; margin: 1.2rem 0 0.4rem; }}
 p {{ margin: 0.5rem 0; }}
 header {{ font-size: 0.85rem; color: #444; margin-bottom: 0.6rem; }}
 header h1 {{ color: #1a1a1a; }}
 header p {{ margin: 0.3rem 0; }}
 .warning {{ border-left: 4px solid #d55e00; padding-left: 0.5rem; color: #1a1a1a; }}
-.answers {{ background: #eef5fa; border-left: 4px solid #0072b2; padding: 0.1rem 0.7rem; }}
+.answer {{ background: #eef5fa; border-left: 4px solid #0072b2; padding: 0.1rem 0.7rem; }}
 figure {{ margin: 0.5rem 0; }}
 figcaption {{ font-size: 0.85rem; color: #444; }}
 img {{ width: 100%; }}
@@ -44,12 +46,11 @@ th:first-child {{ text-align: left; font-weight: normal; padding-left: 0; }}
 summary {{ cursor: pointer; }}
 @media (max-width: 540px) {{ body {{ font-size: 15px; line-height: 1.35; }} h1 {{ font-size: 1.05rem; }}
                              header {{ font-size: 0.78rem; }} table {{ font-size: 0.82rem; }} }}
-@media print {{ body {{ font-size: 10.5pt; margin: 0; }} figure, table, .answers {{ break-inside: avoid; }}
+@media print {{ body {{ font-size: 10.5pt; margin: 0; }} figure, table, .answer {{ break-inside: avoid; }}
                 h2, summary {{ break-after: avoid; }} ::details-content {{ content-visibility: visible; }} }}
 </style>
 <header><h1>{title}</h1>{read}</header>
 <main>
-<div class="answers">{answers}</div>
 {body}
 </main>
 </html>
@@ -77,30 +78,55 @@ def _html(block: Block) -> str:
     )
 
 
-def _grounds(section: Section) -> str:
-    return "\n".join(map(_html, section.blocks))
+def _section(section: Section) -> str:
+    answer = f'<div class="answer">{section.answer.html()}</div>' if section.answer else ""
+    return "\n".join([f"<h2>{escape(section.question)}</h2>", answer, *map(_html, section.blocks)])
+
+
+def _words(text: str) -> int:
+    """The words that a reader sees in some HTML, while its folds are closed."""
+    outside_folds = re.sub(r"</summary>.*?</details>", " ", text, flags=re.DOTALL)
+    return len(re.sub(r"<[^>]*>", " ", outside_folds).split())
+
+
+def _warnings(texts: list[str], room: int) -> str:
+    """The first warning, as many more as fit in so many words, and the rest in a fold."""
+    shown: list[str] = []
+    for count, text in enumerate(texts):
+        fold = Folded(f"{len(texts) - count} more to check", texts[count:]).html()
+        paragraph = Paragraph(text, "Check:", warning=True).html()
+        if shown and _words("".join([*shown, paragraph, fold])) > room:
+            return "".join(shown) + f'<div class="warning">{fold}</div>'
+        shown.append(paragraph)
+    return "".join(shown)
 
 
 def page(project: Project, file_name: str) -> str:
-    """The HTML: what was read, the answers in brief, and then each question with its grounds."""
-    read, timing = schedule.what_was_read(project), quality.assess(project)
-    sections = [
-        schedule.finishing(project),
-        schedule.affordable(project),
-        quality.does_timing_matter(project, timing),
-        quality.assumptions(project),
-    ]
-    method = quality.method(project)
-    body = [
-        f"<h2>{escape(section.question)}</h2>\n{_grounds(section)}" for section in sections if section.blocks
-    ]
-    body.append(f'<details><summary class="part">{method.question}</summary>{_grounds(method)}</details>')
-    return PAGE.format(
-        title=escape(f"A plan from {file_name}"),
-        read=(read.answer.html() if read.answer else "") + _grounds(read),
-        answers="".join(section.answer.html() for section in sections if section.answer),
-        body="\n".join(body),
-    )
+    """The HTML: what was read, any warnings, the answers in order, and the model's view in a fold."""
+    sections = [by_counts.finishing(project), by_counts.closing(project), by_counts.bugs(project)]
+    sections.append(by_hours.debugging(project))
+    folded = []
+    if project.hours:
+        when = model_view.does_timing_matter(project.hours, timing.assess(project.hours))
+        if when.answer:
+            sections[-1].blocks.append(when.answer)
+        folded = [by_hours.finds(project), Section(when.question, blocks=when.blocks)]
+        folded += [model_view.assumptions(project.hours), model_view.method(project.hours)]
+    body = "\n".join(_section(section) for section in sections if section.answer)
+    if folded:
+        inside = "\n".join(_section(section) for section in folded if section.blocks)
+        body += (
+            f'<details><summary class="part">What the model makes of the hours</summary>{inside}</details>'
+        )
+
+    title = escape(f"A forecast from {file_name}")
+    read = cautions.what_was_read(project)
+    summary = read.answer.html() if read.answer else ""
+    details = "".join(map(_html, read.blocks))
+    room = MOST_WORDS - _words(f"{title} {summary}{details}{body}")
+    doubts = [text.removeprefix(f"{file_name}: ") for text in cautions.all_warnings(project)]
+    header = summary + _warnings(doubts, room) + details
+    return PAGE.format(title=title, read=header, body=body)
 
 
 if not TYPE_CHECKING:  # or mypy would accept any misspelt name

@@ -1,129 +1,64 @@
-"""A team's file and its targets, checked and fitted: all that the advice is made from."""
+"""A team's file and its targets, checked: all that the advice is made from."""
 
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from swdev_lib.checks import number
-from swdev_lib.core.formulas import modules_built
 from swdev_lib.core.solver import ROUNDING
 from swdev_lib.core.sprints import boundaries
-from swdev_lib.core.validation import Array
 
-from ..calibration import fitting, priors
+from ..calibration import fitting, forecast, history, oddities
 from ..calibration.fitting import Fit
-from ..calibration.outlook import Outlook
+from ..calibration.forecast import Throughput
+from ..calibration.history import DAYS_IN_WEEK, History
+from ..calibration.log_arrays import Periods
 from ..files.tracker.export_reader import Tracker
 from ..flags import IN_NOTEBOOK, option, options_called
-from . import clock as clocks
-from .clock import Clock
+from . import hours, work_rate
+from .hours import Hours
 from .team_file import Source, log_of
 
-PERIODS_PER_SPRINT = 2
-ROUTINE_QUANTILE = 0.25  # the routine is the share of debugging that the team keeps in three sprints of four
-DRAG_STREAM = 5  # keeps these random numbers apart from others that come from the same seed
-
-
-def _later_half(log: pd.DataFrame) -> pd.DataFrame:
-    """The working periods that hold the later half of the building."""
-    building = log["build_effort"]
-    during = (building.cumsum() >= building.sum() / 2) & (building[::-1].cumsum()[::-1] > 0)
-    return log[during & (building + log["debug_effort"] > 0)]
-
-
-def usual_share(log: pd.DataFrame) -> float:
-    """The share of effort that has gone to debugging, during the later half of the building."""
-    totals = _later_half(log).sum()
-    return float(totals["debug_effort"] / (totals["build_effort"] + totals["debug_effort"]))
-
-
-def routine_share(log: pd.DataFrame) -> float:
-    """The share that the team seldom goes below, over the same periods taken in sprints."""
-    periods = _later_half(log)
-    sprints = periods.groupby(np.arange(len(periods)) // PERIODS_PER_SPRINT).sum()
-    effort = (sprints["build_effort"] + sprints["debug_effort"]).to_numpy()
-    shares = sprints["debug_effort"].to_numpy() / effort
-    low = np.quantile(shares, ROUTINE_QUANTILE, weights=effort, method="inverted_cdf")
-    return round(min(float(low), usual_share(log), 0.99), 2)
+FURTHEST_DEADLINE = 20  # years
+FEWEST_CLOSED = 5  # with fewer, a pace is a guess
+STALLED = 12  # weeks without a closing, after which the old pace says nothing
+LEAST_LOGGED = 0.5  # the share of the finished modules that must have time on them, for hours to be used
 
 
 @dataclass(frozen=True, eq=False)
 class Project:
-    """Made by `prepare`. `available` is the effort from now to the deadline, or None if there is none."""
+    """Made by `prepare`.
+
+    Attributes
+    ----------
+    history
+        The weekly counts and what is open, or None if the file has no dates.
+    pace, no_pace
+        The forecast from those counts, or None and the reason.
+    hours, no_hours
+        What the logged effort adds, or None and the reason, which is empty if no effort is logged.
+    """
 
     source: Source
-    built: Array  # in each period, without any opening balance
-    clock: Clock
-    N: float
-    available: float | None
     deadline: date | None
-    existing: float
-    usual: float
-    routine: float
-    sprint: float
-    seed: int
+    history: History | None
+    pace: Throughput | None
+    no_pace: str
+    hours: Hours | None
+    no_hours: str
 
     @property
     def log(self) -> pd.DataFrame:
         """The table with a row for each period."""
         return log_of(self.source)
 
-    @cached_property
+    @property
     def fit(self) -> Fit:
-        """The fit under the usual prior."""
-        return fitting.fit(self.source, self.seed, existing=self.existing)
-
-    @cached_property
-    def other_fits(self) -> dict[str, Fit]:
-        """The fit under each of the other priors."""
-        return {
-            name: fitting.fit(self.source, self.seed, existing=self.existing, prior=prior)
-            for name, prior in priors.OTHERS.items()
-        }
-
-    @property
-    def T(self) -> float:
-        """The total effort, with what is spent."""
-        return self.fit.state.t + (self.available or 0)
-
-    @cached_property
-    def outlook(self) -> Outlook:
-        """The way ahead with no routine."""
-        return self.fit.plan(self.N, self.T)
-
-    @property
-    def left(self) -> float:
-        """The modules still to build."""
-        return self.outlook.N - self.fit.state.n
-
-    @cached_property
-    def drag(self) -> Array:
-        """In each draw, the factor by which building as usual takes longer than the recent effort says.
-
-        A team whose building has been uneven goes on so, and tends to ease off before the last module.
-        """
-        z = np.random.default_rng([self.seed, DRAG_STREAM]).standard_normal(len(self.outlook.building))
-        return np.exp(self.clock.swing * (1 + z))
-
-    def on_target(self, drag: Array | float) -> Array | float:
-        """The drag that counts: a deadline is missed if the weeks are slow, and a budget of effort is not."""
-        return drag if self.deadline else 1
-
-    def needed(self, debugging: float, confidence: float, drag: Array | float = 1) -> float:
-        """The effort that finishes the building with that chance, if that share goes to debugging."""
-        return float(np.quantile(drag * self.outlook.building, confidence)) / (1 - debugging)
-
-    def chance(self, debugging: float, drag: Array | float = 1) -> float:
-        """The chance of finishing in time, if that share goes to debugging."""
-        return float(np.mean(drag * self.outlook.building <= (1 - debugging) * (self.available or 0)))
-
-    def built_with(self, effort: float, debugging: float, drag: Array | float = 1) -> Array:
-        """The modules that so much more effort adds, in each draw."""
-        k0, k1 = (self.outlook.draws[name].to_numpy() for name in ("k0", "k1"))
-        return np.minimum(modules_built(k0, k1, self.fit.state.n, (1 - debugging) * effort / drag), self.left)
+        """The fit of the hours and errors."""
+        if self.hours is None:
+            raise ValueError(self.no_hours or "No time is logged, so there is no fit.")
+        return self.hours.fit
 
 
 def _beyond(name: str, total: float, done: float, hint: str = "") -> float:
@@ -134,6 +69,54 @@ def _beyond(name: str, total: float, done: float, hint: str = "") -> float:
             "Give the total for the whole project."
         )
     return max(total - done, 0.0)
+
+
+def _checked_deadline(deadline: str | date, past: History | None) -> date:
+    day, name = history.as_date("deadline", deadline), option("deadline")
+    if past is None:
+        raise ValueError(f"{name} needs a date on every row of the log. Give {option('effort')} instead.")
+    if day < past.today:
+        raise ValueError(
+            f"{name} is {day}, but the file runs to {past.today}. To look back, give {option('as_of')} too."
+        )
+    if day.year - past.today.year > FURTHEST_DEADLINE:
+        raise ValueError(f"{name} is {day}, over {FURTHEST_DEADLINE} years after the file ends.")
+    return day
+
+
+def _pace(past: History | None) -> tuple[Throughput | None, str]:
+    """The forecast, or None and why the counts are too thin for one."""
+    if past is None:
+        return None, "The log has no dates, and they are needed for that."
+    closed, weeks = past.closed.sum(), len(past.closed)
+    needed = f"A pace needs at least {FEWEST_CLOSED} closed, over {forecast.FEWEST_WEEKS} weeks."
+    if closed < FEWEST_CLOSED:
+        return None, f"{needed} If more were closed, export those too."
+    if weeks < forecast.FEWEST_WEEKS:
+        return None, f"{needed} These were all closed within {weeks * DAYS_IN_WEEK} days."
+    if not past.closed[-STALLED:].any():
+        return None, f"Nothing was closed in the last {STALLED} weeks. {option('as_of')} looks further back."
+    return Throughput(past), ""
+
+
+def _why_no_fit(source: Source, existing: float) -> str:
+    """Why the effort in the file cannot be fitted, or "" if it can."""
+    try:
+        fitting.check_fittable(log_of(source), existing)
+    except ValueError as error:
+        return str(error)
+    if isinstance(source, Tracker):
+        logged = source.built["spent"] > 0
+        if logged.mean() < LEAST_LOGGED:
+            return f"Only {logged.sum():,} of the {len(logged):,} finished issues have time logged."
+    return ""
+
+
+def _size(past: History | None) -> float:
+    """How large the open modules are, beside those built."""
+    if past is None or not past.open or past.open == past.open_bugs:
+        return 1.0
+    return (past.work - past.bug_work) / (past.open - past.open_bugs)
 
 
 @options_called(IN_NOTEBOOK)
@@ -147,7 +130,7 @@ def prepare(
     sprint: float = 0,
     seed: int = 0,
 ) -> Project:
-    """Check that the file can be fitted and that the targets make sense. The fit waits until it is used.
+    """Check that the targets make sense, and find which forecasts the file allows.
 
     Parameters
     ----------
@@ -161,42 +144,57 @@ def prepare(
         The effort in one sprint, or 0 for two recent weeks or periods.
     """
     log, existing = log_of(source), number(option("existing"), existing)
-    periods = fitting.check_fittable(log, existing)
-    clock = clocks.of(log, source.as_of if isinstance(source, Tracker) else None)
-    modules = number(option("modules"), modules or 0)
-    if not modules:
-        if not isinstance(source, Tracker):
+    tracker = source if isinstance(source, Tracker) else None
+    no_fit = _why_no_fit(source, existing)
+    is_dated = tracker is not None or (history.has_dates(log) and "modules_built" in log)
+    if no_fit and (not is_dated or (effort and not deadline)):
+        raise ValueError(no_fit)
+
+    N = number(option("modules"), modules or 0)
+    if not N:
+        if tracker is None:
             raise ValueError(
                 f"A log does not say how many modules the whole project has. Give {option('modules')}."
             )
-        modules = existing + source.modules
-    built = existing + periods.modules_built.sum()
-    _beyond("modules", modules, built, " with those existing" if existing else "")
+        N = existing + tracker.modules
+    periods = oddities.without_opening_balance(Periods.of(log.fillna(0), ()), existing)
+    left = _beyond(
+        "modules", N, existing + periods.modules_built.sum(), " with those existing" if existing else ""
+    )
 
-    day, available = None, None
-    if deadline:
-        day = clocks.as_date("deadline", deadline)
-        available = clock.effort_until(day)
-    elif effort:
-        available = _beyond("effort", number(option("effort"), effort), periods.spent)
+    past = None
+    if tracker:
+        past = history.read(tracker, left + history.read(tracker).open_bugs)
+    elif is_dated:
+        past = history.read(log.assign(modules_built=periods.modules_built), left)
+    day = _checked_deadline(deadline, past) if deadline else None
     sprint = number(option("sprint"), sprint)
-    if sprint and available:
-        boundaries(0, available, sprint)
-    routine = routine_share(log) if routine is None else number(option("routine"), routine)
-    if routine >= 1:
+    if routine is not None and number(option("routine"), routine) >= 1:
         raise ValueError(
             f"{option('routine')} is a share of the effort, such as 0.2, so it cannot be {routine:g}."
         )
-    return Project(
+    if no_fit:
+        has_effort = log.filter(like="_effort").gt(0).any(axis=None)
+        return Project(source, day, past, *_pace(past), hours=None, no_hours=no_fit if has_effort else "")
+
+    recent = work_rate.of(log, past.today if past else None)
+    available = None
+    if day:
+        available = recent.effort_until(day)
+    elif effort:
+        available = _beyond("effort", number(option("effort"), effort), periods.spent)
+    if sprint and available:
+        boundaries(0, available, sprint)
+    logged = Hours(
         source=source,
-        built=periods.modules_built,
-        clock=clock,
-        N=modules,
-        available=available,
-        deadline=day,
+        N=N,
         existing=existing,
-        usual=usual_share(log),
-        routine=routine,
-        sprint=sprint or PERIODS_PER_SPRINT * clock.rate,
+        available=available,
+        work_rate=recent,
+        usual=hours.usual_share(log),
+        routine=hours.routine_share(log) if routine is None else float(routine),
+        sprint=sprint or hours.PERIODS_PER_SPRINT * recent.rate,
+        size=_size(past),
         seed=seed,
     )
+    return Project(source, day, past, *_pace(past), hours=logged, no_hours="")

@@ -12,7 +12,8 @@ from swdev_lib.core.simulation import simulate
 
 from ..calibration.fitting import Fit
 from ..calibration.outlook import Outlook
-from .project import Project
+from .hours import Hours
+from .wording import EVEN
 
 DRAWS = 40
 SURE = 0.9  # the weight of the paper's model, and the share of the draws that must agree
@@ -75,18 +76,22 @@ def _verdict(fit: Fit, gains: pd.DataFrame, least_gain: float, agreement: float)
     return "late" if np.mean(gains["last"] <= WORTHWHILE) >= agreement else "unknown"
 
 
-def assess(project: Project) -> Timing:
-    """Whether extra debugging should come before the building is done. Every prior must agree."""
-    routine = project.routine if project.chance(project.routine) >= 0.5 else 0.0
-    outlook = project.fit.plan(project.N, project.T, routine)
-    table = stakes(outlook, {"last": routine, "even": 1, "habit": project.usual})
-    verdict = _verdict(project.fit, table, WORTHWHILE, SURE)
-    for fit in project.other_fits.values():
-        if verdict == "unknown":
-            break
-        if (
-            _verdict(fit, stakes(fit.plan(project.N, project.T, routine), {"last": routine}), SOME_GAIN, MOST)
-            != verdict
-        ):
-            verdict = "unknown"
+def assess(hours: Hours) -> Timing | None:
+    """Whether extra debugging should come before the building is done, or None if there is none to place.
+
+    Every prior must agree.
+    """
+    if not hours.available or hours.left == 0 or hours.chance(0) < EVEN:
+        return None
+    routine = hours.routine if hours.chance(hours.routine) >= EVEN else 0.0
+    outlook = hours.fit.plan(hours.N, hours.T, routine)
+    table = stakes(outlook, {"last": routine, "even": 1, "habit": hours.usual})
+    if table.empty or outlook.plan is None:
+        return None
+    verdict = _verdict(hours.fit, table, WORTHWHILE, SURE)
+    if verdict != "unknown":
+        for fit in hours.other_fits.values():
+            gains = stakes(fit.plan(hours.N, hours.T, routine), {"last": routine})
+            if _verdict(fit, gains, SOME_GAIN, MOST) != verdict:
+                return Timing("unknown", outlook, table)
     return Timing(verdict, outlook, table)

@@ -7,10 +7,11 @@ from swdev_lib.core.formats import rounded
 from ..calibration.intervals import Interval
 from . import charts, timing
 from .caveats import caveats, estimates
-from .page_parts import Block, Folded, Paragraph, Picture, Section, Table
-from .project import Project
-from .schedule import EVEN, spread
+from .hours import Hours
+from .page_parts import Block, Paragraph, Picture, Section, Table
+from .team_file import log_of
 from .timing import Timing
+from .wording import EVEN, spread
 
 STEADY_UNDER_PRIORS = 1.5  # a median that moves by less than this factor is the log's
 MORE_THAN_ROUTINE = 0.03  # a smaller rise in the share of debugging is not worth a sentence
@@ -21,62 +22,42 @@ STEPS = {
 }
 
 
-def assess(project: Project) -> Timing | None:
-    """The timing's stakes and verdict, or None if there is no debugging to place."""
-    if (
-        not project.available
-        or project.left == 0
-        or project.chance(0, project.on_target(project.drag)) < EVEN
-    ):
-        return None
-    found = timing.assess(project)
-    return None if found.stakes.empty or found.outlook.plan is None else found
-
-
 def _percent_more(ratio: float) -> str:
     if 1.0005 < ratio < 1.02:
         return f"{ratio - 1:.1%}"
     return f"{round(100 * (ratio - 1))}%" if ratio < 10 else "over 900%"
 
 
-def _early(project: Project, found: Timing) -> Paragraph:
+def _early(hours: Hours, found: Timing) -> Paragraph:
     outlook = found.outlook
-    share = 1 - outlook.next_share(project.sprint)
-    grounds = (
-        "Your log shows that leaving it to the end ships more errors, "
-        "whichever way the assumptions are varied."
-    )
+    share = 1 - outlook.next_share(hours.sprint)
+    grounds = "Leaving it to the end ships more bugs, under every assumption tried."
     if share > outlook.routine + MORE_THAN_ROUTINE:
-        return Paragraph(f"Put {share:.0%} of the next sprint into debugging. {grounds}", "Debug now.")
+        return Paragraph(f"Give it {share:.0%} of the next sprint, and less later. {grounds}", "Debug now.")
     size = next((phase.n_start for phase in outlook.phases if phase.kind != "build"), outlook.N)
-    text = (
-        "Keep to your routine in the next sprint, "
-        f"and add debugging from about {size:,.0f} modules. {grounds}"
-    )
+    text = f"Keep to your routine for now, and add more once about {size:,.0f} are built. {grounds}"
     return Paragraph(text, "Debug before the building is done.")
 
 
-def _timing_answer(project: Project, found: Timing) -> Paragraph:
+def _timing_answer(hours: Hours, found: Timing) -> Paragraph:
     if found.verdict == "early":
-        return _early(project, found)
+        return _early(hours, found)
     if found.verdict == "late":
         return Paragraph(
-            "Keep your reviews and tests. The log shows no gain from bringing more debugging forward.",
-            "Extra debugging can wait until the building is done.",
+            "Keep your reviews and tests.", "Extra debugging can wait until the building is done."
         )
-    return Paragraph(
-        "So it gives no reason to change when you review and test.",
-        "The log cannot tell whether the timing of debugging matters.",
-    )
+    return Paragraph("The log cannot tell whether the timing of debugging matters.")
 
 
-def _plan_in_words(project: Project, found: Timing) -> str:
-    outlook, clock = found.outlook, project.clock
-    steps = [f"{STEPS[phase.kind]} for {clock.effort(phase.end - phase.start)}" for phase in outlook.phases]
+def _plan_in_words(hours: Hours, found: Timing) -> str:
+    outlook = found.outlook
+    steps = [
+        f"{STEPS[phase.kind]} for {rounded(phase.end - phase.start)} {hours.unit}" for phase in outlook.phases
+    ]
     routine = f"keeps a routine {outlook.routine:.0%} on debugging throughout, and places only the rest"
-    if outlook.routine < project.routine:
+    if outlook.routine < hours.routine:
         routine = (
-            f"cannot keep your routine {project.routine:.0%} on debugging and still finish, "
+            f"cannot keep your routine {hours.routine:.0%} on debugging and still finish, "
             "so it places all of it"
         )
     elif outlook.routine == 0:
@@ -99,7 +80,7 @@ def _what_would_reverse_it(found: Timing) -> str:
     )
 
 
-def does_timing_matter(project: Project, found: Timing | None) -> Section:
+def does_timing_matter(hours: Hours, found: Timing | None) -> Section:
     """A change is recommended only where the log supports it."""
     section = Section("Does the timing matter?")
     if found is None:
@@ -107,15 +88,16 @@ def does_timing_matter(project: Project, found: Timing | None) -> Section:
             Paragraph("That arises only with a deadline that leaves both building and debugging to do.")
         )
         return section
-    if found.outlook.routine < project.routine and found.verdict != "early":
-        lead = f"Even your routine {project.routine:.0%} on debugging does not fit."
-        section.answer = Paragraph("So there is no extra to place. Spread what fits as you usually do.", lead)
-        section.blocks.append(Paragraph("That arises only once there is time for more than the routine."))
+    if found.outlook.routine < hours.routine and found.verdict != "early":
+        text = (
+            f"Even your routine {hours.routine:.0%} on debugging does not fit, so there is no extra to place."
+        )
+        section.blocks.append(Paragraph(text))
         return section
-    section.answer = _timing_answer(project, found)
+    section.answer = _timing_answer(hours, found)
     if found.verdict == "unknown":
         cause = "its counts do not show how fast errors breed"
-        if project.fit.constant_rates >= timing.SURE:
+        if hours.fit.constant_rates >= timing.SURE:
             cause = "the answer changes within what the log allows, or with the assumptions"
         section.blocks.append(
             Paragraph(
@@ -123,7 +105,7 @@ def does_timing_matter(project: Project, found: Timing | None) -> Section:
             )
         )
     names = {
-        "habit": f"Your habit: {project.usual:.0%} while it fits, and the rest at the end",
+        "habit": f"Your habit: {hours.usual:.0%} while it fits, and the rest at the end",
         "even": "An even split throughout",
         "last": "All that is not routine at the end",
     }
@@ -132,16 +114,16 @@ def does_timing_matter(project: Project, found: Timing | None) -> Section:
         median, low, high = map(_percent_more, Interval.of(found.stakes[column].to_numpy()))
         rows.append([name, f"{median} ({low} to {high})"])
     section.blocks += [
-        Paragraph(_plan_in_words(project, found)),
+        Paragraph(_plan_in_words(hours, found)),
         Table(rows),
         Paragraph(_what_would_reverse_it(found)),
     ]
     return section
 
 
-def _is_determined(project: Project, medians: list[float]) -> bool:
+def _is_determined(hours: Hours, medians: list[float]) -> bool:
     steady = max(medians) < STEADY_UNDER_PRIORS * min(medians)
-    return project.fit.constant_rates >= timing.SURE and "m" not in project.fit.undetermined and steady
+    return hours.fit.constant_rates >= timing.SURE and "m" not in hours.fit.undetermined and steady
 
 
 def _count(interval: Interval | None) -> str:
@@ -150,10 +132,10 @@ def _count(interval: Interval | None) -> str:
     return "under 1" if interval.high < 1 else spread(Interval(*(round(value, 1) for value in interval)))
 
 
-def assumptions(project: Project) -> Section:
+def assumptions(hours: Hours) -> Section:
     """The errors not yet found and those at release, and how they move when the prior does."""
-    fits = {"As assumed": project.fit} | {f"If {name}": fit for name, fit in project.other_fits.items()}
-    finishes = project.available is not None and project.chance(0) >= EVEN
+    fits = {"As assumed": hours.fit} | {f"If {name}": fit for name, fit in hours.other_fits.items()}
+    finishes = hours.available is not None and hours.chance(0) >= EVEN
     rows = [["", "Errors not yet found", "Errors at release, on the best plan"]]
     medians = []
     for name, fit in fits.items():
@@ -161,35 +143,32 @@ def assumptions(project: Project) -> Section:
         medians.append(now.median)
         rows.append([name, _count(now)])
         if finishes:
-            rows[-1].append(_count(fit.plan(project.N, project.T).errors))
+            rows[-1].append(_count(fit.plan(hours.N, hours.T).errors))
     if not finishes:
         rows[0].pop()
 
-    if _is_determined(project, medians):
+    if _is_determined(hours, medians):
         lead = f"The log itself shows about {rounded(medians[0], 2)} errors not yet found."
         text = "That hardly moves with the assumptions, though it does rest on the model."
     else:
         lead = "The errors not yet found, and so those at release, are our assumptions more than your data."
         text = "Many errors that are hard to find leave much the same log as a few that are easy to find."
-    if project.fit.constant_rates < EVEN:
+    if hours.fit.constant_rates < EVEN:
         text += " The finds above go by your rate so far, and need not add up with these."
     return Section("What rests on assumptions", blocks=[Paragraph(text, lead), Table(rows)])
 
 
-def method(project: Project) -> Section:
+def method(hours: Hours) -> Section:
     """The rates, the fit against the log, and the caveats."""
-    fit = project.fit
+    fit = hours.fit
     rates = estimates(fit)
     rows = [["", *rates.columns], *([str(name), *row] for name, row in rates.iterrows())]
-    read_notes = project.log.attrs.get("notes", [])
+    read_notes = log_of(hours.source).attrs.get("notes", [])
     items = [*caveats(fit), *(note for note in fit.notes if note not in read_notes)]
     caption = (
         "Errors found in each period, and the effort spent on building. "
         "About nine dots in ten should lie in the band."
     )
-    blocks: list[Block] = [
-        Picture("project_fit", caption, charts.fit_charts(fit)),
-        Table(rows),
-        Folded("Caveats", items),
-    ]
+    blocks: list[Block] = [Picture("project_fit", caption, charts.fit_charts(fit)), Table(rows)]
+    blocks += [Paragraph(text) for text in items]
     return Section("The fit and its rates", blocks=blocks)
