@@ -42,7 +42,7 @@ def test_the_commands_run(page, tmp_path, swdev, no_kernels):
     for name, content in re.findall(r"`([\w.]+)`:\n\n```(?:toml|csv|ini)\n(.*?)```", text, re.DOTALL):
         (tmp_path / name).write_text(content)
     (tmp_path / "notebooks").mkdir()
-    for example in (suite.EXAMPLE_LOG, suite.EXAMPLE_EXPORT):
+    for example in suite.HOME.glob("*.csv"):
         (tmp_path / "notebooks" / example.name).write_bytes(example.read_bytes())
     if cells := [nbformat.v4.new_code_cell(source) for source in blocks(text, "python")]:
         cells[0].metadata["tags"] = ["parameters"]

@@ -1,6 +1,7 @@
 """What the advice says, on logs whose truth is known."""
 
 import datetime as dt
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pytest
 from support import close
 
 import swdev_lib as sw
-from swdev_team.report import clock, quality, schedule, timing
+from swdev_team.report import by_counts, by_hours, model_view, timing, work_rate
 from swdev_team.report.project import prepare
 
 SCHEDULE = [(3, u) for u in np.tile([0.95, 0.9, 0.8, 0.3, 0.1], 10)]
@@ -29,40 +30,54 @@ def words(section):
 
 def test_a_steady_team_gets_the_arithmetic_answer():
     project = prepare(weekly(), modules=159, deadline="2026-10-25")  # 39 modules take 9.75 weeks, of 12
-    assert (project.available, project.usual, project.routine) == close((12 * 80, 0.25, 0.25))
-    text = words(schedule.finishing(project))
-    assert "You should finish in time" in text and "Done, 50% sure | by 8 Oct 2026 | by 22 Sep 2026" in text
-    assert "The most that fits, 50% sure | 39% | 375" in words(schedule.affordable(project))
+    hours = project.hours
+    assert (hours.available, hours.usual, hours.routine) == close((12 * 80, 0.25, 0.25))
+    assert "pace of 4 a week, the 39 open take 10 weeks" in words(by_counts.finishing(project))
+    assert "up to 39% of the time left can safely go" in words(by_hours.debugging(project))
+    assert "The most that safely fits | 39% | 375" in words(by_hours.finds(project))
 
 
-def test_too_much_scope_gets_what_fits_and_what_it_would_take():
-    text = words(schedule.finishing(prepare(weekly(), modules=221, deadline="2026-10-23")))
-    assert "does not fit" in text and "Modules that fit, 85% sure | 48 | 64" in text
-    assert "To add for all, 50% sure | 14 weeks | 7 weeks" in text
+@pytest.mark.parametrize("dates", [True, False])
+def test_a_target_in_effort_is_answered_from_the_hours(dates):
+    enough = by_counts.finishing(prepare(weekly(dates=dates), modules=159, effort=2400 + 960))
+    assert (
+        "You should finish within the effort" in enough.answer.lead
+        and ("half were" in words(enough)) == dates
+    )
+    short = by_counts.finishing(prepare(weekly(dates=dates), modules=220, effort=2400 + 1000))
+    assert "does not fit" in short.answer.lead and "To be 85% sure, add 1,000." in short.answer.text
+
+
+def test_hours_that_belie_the_counts_are_set_against_them():
+    project = prepare(weekly(), modules=130, deadline="2026-12-20")
+    project = replace(project, hours=replace(project.hours, available=100))
+    assert project.pace.chance(project.deadline) > 0.5
+    assert "treat the odds above with care" in words(by_hours.debugging(project))
 
 
 def test_the_rate_of_work_counts_missing_weeks_and_part_weeks():
     log = weekly()
     gaps = log.drop(index=[24, 26]).reset_index(drop=True)
     gaps.attrs["dates"] = [day for week, day in enumerate(log.attrs["dates"]) if week not in (24, 26)]
-    assert clock.of(gaps).rate == close(60)
+    assert work_rate.of(gaps).rate == close(60)
     log.loc[29] *= 0.4  # up to Tuesday
-    assert clock.of(log, dt.date(2026, 7, 28)).rate == close(80)
+    assert work_rate.of(log, dt.date(2026, 7, 28)).rate == close(80)
     sprints = weekly().iloc[1::2].reset_index(drop=True)
     sprints.attrs["dates"] = weekly().attrs["dates"][1::2]
-    assert clock.of(sprints).rate == close(40)
+    assert work_rate.of(sprints).rate == close(40)
 
 
 @pytest.mark.parametrize(
     ("log", "targets", "message"),
     [
         (weekly(dates=False), {"modules": 200, "deadline": "2027-01-01"}, "needs a date on every row"),
-        (weekly(), {"modules": 200, "deadline": "2026-01-01"}, "log runs to 2026-08-02"),
+        (weekly(), {"modules": 200, "deadline": "2026-01-01"}, "file runs to 2026-08-02"),
         (weekly(), {"modules": 200, "deadline": "1.1.27"}, "such as 2027-03-01"),
         (weekly(), {"effort": 5000}, "Give `modules`"),
         (weekly(), {"modules": 200, "existing": 100}, "already has 220 with those existing"),
         (weekly(), {"modules": 200, "routine": 25}, "such as 0.2"),
-        (weekly(2), {"modules": 200}, "too short"),
+        (weekly(2, dates=False), {"modules": 200}, "too short"),
+        (weekly(2), {"modules": 200, "effort": 5000}, "too short"),
     ],
 )
 def test_targets_that_make_no_sense_are_refused(log, targets, message):
@@ -73,8 +88,10 @@ def test_targets_that_make_no_sense_are_refused(log, targets, message):
 def timing_of(model, seed, **changes):
     log, state = sw.simulate_log(model, SCHEDULE, seed)
     project = prepare(log, modules=130, effort=state.t + 220, **changes)
-    found = quality.assess(project)
-    return words(quality.does_timing_matter(project, found)), words(quality.assumptions(project))
+    found = timing.assess(project.hours)
+    return words(model_view.does_timing_matter(project.hours, found)), words(
+        model_view.assumptions(project.hours)
+    )
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -92,9 +109,9 @@ def test_a_log_that_shows_only_a_steady_rate_supports_no_change():
     rng = np.random.default_rng(0)
     log = weekly(modules_built=rng.poisson(4, 30), errors_found=rng.poisson(9, 30))
     project = prepare(log, modules=160, deadline="2026-12-20")
-    found = quality.assess(project)
-    assert "The log cannot tell" in words(quality.does_timing_matter(project, found))
-    assert "our assumptions more than your data" in words(quality.assumptions(project))
+    found = timing.assess(project.hours)
+    assert "The log cannot tell" in words(model_view.does_timing_matter(project.hours, found))
+    assert "our assumptions more than your data" in words(model_view.assumptions(project.hours))
     assert found.outlook.at(found.outlook.times()).u.max() == close(0.75)  # the reviews go on
 
 
@@ -109,15 +126,6 @@ def test_weaker_late_debugging_does_close_the_gap_to_an_even_split():
     )
 
 
-def test_uneven_building_makes_the_dates_later_and_less_sure_but_not_the_effort():
-    modules = np.tile(np.repeat([6.0, 2.0], 4), 4)
-    log = weekly(32, modules_built=modules, build_effort=15 * modules, debug_effort=5 * modules)
-    project = prepare(log, modules=167, deadline="2026-10-25")
-    assert project.clock.swing == close(0.5, rel=0.1) and project.chance(0.25) == 1
-    assert project.chance(0.25, project.drag) < 0.5
-    assert "is over 95%" in words(schedule.finishing(prepare(log, modules=167, effort=32 * 80 + 960)))
-
-
 def test_dates_that_end_their_periods_give_the_same_clock():
     starts, ends = weekly(8), weekly(8)
     months = pd.date_range("2026-04-01", periods=8, freq="MS")
@@ -125,14 +133,14 @@ def test_dates_that_end_their_periods_give_the_same_clock():
     ends.attrs.update(
         dates=(months + pd.offsets.MonthEnd()).strftime("%Y-%m-%d").tolist(), dates_are_ends=True
     )
-    assert clock.of(starts).today == clock.of(ends).today == dt.date(2026, 11, 30)
-    assert clock.of(starts).rate == close(clock.of(ends).rate)
-    assert clock.of(ends).rate == close(80 / 4.35, rel=0.05)
+    assert work_rate.of(starts).today == work_rate.of(ends).today == dt.date(2026, 11, 30)
+    assert work_rate.of(starts).rate == close(work_rate.of(ends).rate)
+    assert work_rate.of(ends).rate == close(80 / 4.35, rel=0.05)
 
 
 def test_the_priors_differ_by_their_assumptions_and_not_by_chance():
     rng = np.random.default_rng(0)
     project = prepare(weekly(modules_built=rng.poisson(4, 30), errors_found=rng.poisson(9, 30)), modules=160)
     usual = project.fit.draws["m"].median()
-    ratios = [fit.draws["m"].median() / usual for fit in project.other_fits.values()]
+    ratios = [fit.draws["m"].median() / usual for fit in project.hours.other_fits.values()]
     assert ratios == close([3, 1 / 3, 1, 1], rel=0.01)

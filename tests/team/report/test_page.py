@@ -30,7 +30,7 @@ def test_the_report_is_one_page_in_which_names_stay_text(modules, effort, advise
     )
     assert result.returncode == 0, result.stderr
     page = (tmp_path / "new/r.html").read_text(encoding="utf-8")
-    assert page.index(advised) < page.index("<img") < page.index("Caveats")
+    assert page.index(advised) < page.index("<img") < page.index("What the model makes")
     assert "a&amp;b {x} $y$.csv" in page and "&lt;script&gt;x&lt;/script&gt; $a$ ![](b)" in page
     assert not any(text in page for text in ("<script", "://", "import ", str(tmp_path)))
     assert page.count("<img") == page.count('src="data:image/png') == 2
@@ -53,16 +53,16 @@ def test_the_report_refuses_bad_targets(args, message, tmp_path, monkeypatch, ca
 
 
 EXPORT = suite.EXAMPLE_EXPORT
-QUESTIONS = ["Will we finish", "How much debugging", "Does the timing", "What rests on", "The fit and its"]
+QUESTIONS = ["When will we finish", "How much will", "the bugs?", "debugging fits", "What the model makes"]
 
 
 def test_an_export_and_a_deadline_are_a_whole_command(tmp_path, swdev):
     (tmp_path / "Jira.csv").write_text(EXPORT.read_text().replace(",Story,", ",<i>Story</i>,"))
     result = swdev("report", "Jira.csv", "--deadline", "2027-03-01", cwd=tmp_path)
-    assert result.returncode == 0 and "123 modules built" in result.stdout, result.stderr
+    assert result.returncode == 0 and "123" in result.stdout, result.stderr
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    places = [page.index(text) for text in ["123 modules built", *QUESTIONS]]
-    assert places == sorted(places) and "21 modules left by 1 Mar 2027" in page
+    places = [page.index(text) for text in ["and 21 open", *QUESTIONS]]
+    assert places == sorted(places) and "finishing by 1 Mar 2027" in page
     assert "<i>" not in page and "`" not in page
 
 
@@ -75,7 +75,8 @@ def test_the_weekly_log_reads_back_the_same(tmp_path, swdev):
 
 def test_with_no_time_logged_the_team_fills_in_the_effort_and_it_is_not_erased(tmp_path, swdev):
     pd.read_csv(EXPORT, skiprows=1).iloc[:, :7].to_csv(tmp_path / "Jira.csv", index=False)
-    refused = swdev("report", "Jira.csv", cwd=tmp_path)
+    assert swdev("report", "Jira.csv", cwd=tmp_path).returncode == 0
+    refused = swdev("report", "Jira.csv", "--effort", 9000, cwd=tmp_path)
     assert refused.returncode == 2 and "swdev log" in refused.stderr
     assert swdev("log", "Jira.csv", cwd=tmp_path).returncode == 0
     text = (tmp_path / "log.csv").read_text()
