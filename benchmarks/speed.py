@@ -17,6 +17,7 @@ import numpy as np
 import swdev_lib as sw
 from swdev_lib.core.sweeps import OUTPUTS
 from swdev_lib.core.varying import rates
+from swdev_lib.runner import suite
 
 
 def best(*actions: Callable[[], object], rounds: int = 7) -> list[float]:
@@ -174,6 +175,18 @@ def importing() -> None:
     )
 
 
+def pages() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        options = ["--deadline", "2027-06-01", "--out", str(Path(folder, "report.html"))]
+        exports = suite.HOME / "example_export_no_time_simulated.csv", suite.EXAMPLE_EXPORT
+        imports, counts, hours = best(
+            python("-c", "import pandas, scipy.optimize, matplotlib.pyplot"),
+            *(python("-m", "swdev_lib", "report", str(export), *options) for export in exports),
+        )
+    show("a page from counts / imports", counts / imports, f"{counts:.1f} s, {imports:.1f} s", most=2)
+    show("a page with hours / imports", hours / imports, f"{hours:.1f} s", most=3)
+
+
 def figures() -> None:
     with tempfile.TemporaryDirectory() as out:
         two, one = best(
@@ -195,7 +208,8 @@ def explorer() -> None:
 
 if __name__ == "__main__":
     parts = {
-        part.__name__: part for part in (solving, varying, backlogs, trackers, importing, figures, explorer)
+        part.__name__: part
+        for part in (solving, varying, backlogs, trackers, pages, importing, figures, explorer)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
