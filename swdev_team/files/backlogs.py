@@ -6,37 +6,24 @@ from datetime import date
 from . import planned_rows
 from .cells import is_dash, is_sum, readings
 from .dates import full_date
-from .headers import EFFORT_WORDS, has_word
-from .tables import Row, Table, about_rows, key
+from .headers import has_word
+from .tables import Row, Table, about_rows
+from .vocabulary import WORDS, key, matches
 from .workbooks import Cell
 
-# Headers and cells, as `key` leaves them.
-_OF_THE_ITEM = r"(issue|task|ticket|story|item|work|workitem|workflow|current)?"  # unlike "Price status"
-_STATUS = r"(status|state|resolution|stage)(category|code)?|column|list|estado|état|statut"
-_STATUS_HEADER = re.compile(f"{_OF_THE_ITEM}({_STATUS})")
-_OTHER_STATUS_HEADER = re.compile(r"\w+(status|state|resolution|stage)(category|code)?")
-_OVER = re.compile(
-    r"done|closed|resolved|completed?|finished|fixed|released|shipped|delivered|deployed|"
-    r"cancell?ed|rejected|duplicate|wont(do|fix)|dropped|removed|abandoned|obsolete|archived|descoped|outofscope|"
-    r"erledigt|fertig|geschlossen|terminé|fermé|hecho|cerrad[ao]|finalizad[ao]"
-)
-_TICK_HEADER = re.compile(r"(is)?(done|completed?|finished|closed|resolved)(on|at|date)?")
-_TICK = re.compile(r"y|yes|x|true|done|ja|oui|[✓✔☑✅]|100 ?%", re.IGNORECASE)
-_TYPE_HEADER = re.compile(rf"{_OF_THE_ITEM}(type|kind|level)|(vorgangs)?typ|tracker|tipo\w*")
-_CONTAINER = re.compile(r"epic|initiative|theme|milestone|épica")
-_NO_ESTIMATE = re.compile(r"\?+|tbd|tbc|n/?a|none", re.IGNORECASE)
-_POINTS = re.compile(r"(?<=\d)\s*(sp|pts?|points?)$", re.IGNORECASE)
+_STATUS_HEADER = f"({WORDS.of_the_item})?({WORDS.status})"
+_TYPE_HEADER = rf"({WORDS.of_the_item})?(type|kind|level)|(vorgangs)?typ|tracker|tipo\w*"
+_POINTS = re.compile(rf"(?<=\d)\s*({WORDS.points})$", re.IGNORECASE)
 _OUTLINE_NUMBER = re.compile(r"(\d+(?:[.,]\d+)*)\.?(?:\s.*)?")  # 1.2, or "1.2 Checkout"
-_NOT_AN_OUTLINE = "release|version|sprint|iteration|milestone|priority"  # these too run 1, 1.1, 1.2
 
 
-def _columns(table: Table, header: re.Pattern[str]) -> list[int]:
-    return [column for column in table.spare_columns() if header.fullmatch(key(table.header[column]))]
+def _columns(table: Table, header: str) -> list[int]:
+    return [column for column in table.spare_columns() if matches(header, key(table.header[column]))]
 
 
-def _rows_with(table: Table, header: re.Pattern[str], value: re.Pattern[str]) -> list[Row]:
+def _rows_with(table: Table, header: str, value: str) -> list[Row]:
     columns = _columns(table, header)
-    return [row for row in table.rows if any(value.fullmatch(key(row.cells[i])) for i in columns)]
+    return [row for row in table.rows if any(matches(value, key(row.cells[i])) for i in columns)]
 
 
 def _families(table: Table, column: int) -> list[tuple[Row, list[Row]]]:
@@ -65,7 +52,7 @@ def _drop_parents(table: Table) -> None:
     size = table.found["size"]
     numeric = [column for name, column in table.found.items() if name != "name"]
     for column, header in enumerate(table.header):
-        if column in numeric or has_word(header, f"{_NOT_AN_OUTLINE}|{EFFORT_WORDS}"):
+        if column in numeric or has_word(header, f"{WORDS.not_an_outline}|{WORDS.effort}"):
             continue
         families = _families(table, column)
         sums = [(parent, children) for parent, children in families if is_sum(parent, children, [size])]
@@ -81,7 +68,7 @@ def _drop_parents(table: Table) -> None:
 
 def _drop_epics(table: Table) -> None:
     """Leave out each epic whose size is that of the items under it. Any other may be work of its own."""
-    epics = {row.number for row in _rows_with(table, _TYPE_HEADER, _CONTAINER)}
+    epics = {row.number for row in _rows_with(table, _TYPE_HEADER, WORDS.container)}
     if len(epics) == len(table.rows):
         return
     families: list[tuple[Row, list[Row]]] = []
@@ -110,21 +97,23 @@ def _ticked(table: Table, column: int) -> list[Row]:
     for row, number in zip(table.rows, numbers, strict=True):
         cell = row.cells[column]
         has_passed = min(_days(cell), default=date.max) <= planned_rows.today() and not may_be_a_target
-        if _TICK.fullmatch(str(cell)) or has_passed or (one_is_all and number == 1):
+        if matches(WORDS.tick, cell) or has_passed or (one_is_all and number == 1):
             ticked.append(row)
     return ticked
 
 
 def _drop_finished(table: Table) -> None:
     """Leave out what is surely done or cancelled, and warn of what may be."""
-    ticks = _columns(table, _TICK_HEADER)
-    over = {row.number for row in _rows_with(table, _STATUS_HEADER, _OVER)}
+    ticks = _columns(table, WORDS.tick_header)
+    over = {row.number for row in _rows_with(table, _STATUS_HEADER, WORDS.over)}
     for column in ticks:
         over |= {row.number for row in _ticked(table, column)}
     table.leave_out([row for row in table.rows if row.number in over], "done or cancelled")
     rest = [row for row in table.rows if row.number not in over]
-    for column in ticks + _columns(table, _OTHER_STATUS_HEADER):
-        marked = [row for row in rest if _OVER.fullmatch(key(row.cells[column])) or _days(row.cells[column])]
+    for column in ticks + _columns(table, WORDS.other_status):
+        marked = [
+            row for row in rest if matches(WORDS.over, key(row.cells[column])) or _days(row.cells[column])
+        ]
         table.keep_in_doubt(marked, f"perhaps done, going by {table.header[column]!r}")
 
 
@@ -133,7 +122,7 @@ def drop_other_than_work(table: Table) -> None:
     _drop_parents(table)
     _drop_epics(table)
     _drop_finished(table)
-    parts = _rows_with(table, _TYPE_HEADER, re.compile("subtask"))
+    parts = _rows_with(table, _TYPE_HEADER, "subtask")
     if len(parts) < len(table.rows):
         table.keep_in_doubt(parts, "of the type sub-task, whose size may be in its parent's")
 
@@ -144,7 +133,9 @@ def tidy_sizes(table: Table) -> None:
     for row in table.rows:
         cell = row.cells[column]
         if isinstance(cell, str):
-            row.cells[column] = "" if is_dash(cell) or _NO_ESTIMATE.fullmatch(cell) else _POINTS.sub("", cell)
+            row.cells[column] = (
+                "" if is_dash(cell) or matches(WORDS.no_estimate, cell) else _POINTS.sub("", cell)
+            )
 
 
 def drop_without_size(table: Table) -> None:

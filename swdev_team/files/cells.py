@@ -13,6 +13,7 @@ from swdev_lib.core.validation import Array, Mask
 
 from ..flags import option
 from .tables import Row, Table, quoted
+from .vocabulary import TIME_UNITS, matches
 from .workbook_xml import UNCALCULATED
 from .workbooks import Cell
 
@@ -24,13 +25,6 @@ _LARGEST_NUMBER = 1e300  # a workbook's whole numbers may be too large for a flo
 CLOCK = re.compile(r"(?P<hours>\d{1,9}):(?P<minutes>[0-5]\d)(:(?P<seconds>[0-5]\d))?")
 HOURS_IN = {"seconds": 1 / 3600, "minutes": 1 / 60, "hours": 1.0, "days": 8.0, "weeks": 40.0}
 """Working time, as Jira counts it by default."""
-_SPELLINGS = {
-    "seconds": "s|secs?|seconds?",
-    "minutes": "m|mins?|minutes?",
-    "hours": "h|hrs?|hours?|std|stunden?|heures?|horas?",
-    "days": "d|days?|tage?|jours?|d[ií]as?",
-    "weeks": "w|wks?|weeks?",
-}
 _AMOUNT = re.compile(r"(?P<number>\d+(?:[.,]\d+)?|\.\d+)\s*(?P<unit>[^\W\d]+)\.?[\s,]*")  # 1.5 h
 _MARKED_AS_TEXT = re.compile(r'^\'|^="(.*)"$')  # spreadsheets write '12 or ="12"
 
@@ -54,10 +48,7 @@ def _under_either_mark(value: float) -> dict[str, float]:
 
 def time_unit(word: str) -> str:
     """The key of HOURS_IN that a word such as "hrs" stands for, or else empty text."""
-    for unit, spellings in _SPELLINGS.items():
-        if re.fullmatch(spellings, word, re.IGNORECASE):
-            return unit
-    return ""
+    return next((unit for unit, spellings in TIME_UNITS.items() if matches(spellings, word)), "")
 
 
 def duration(text: str) -> float | None:

@@ -6,7 +6,8 @@ from collections.abc import Collection
 from ..flags import option
 from .cells import mostly_numbers
 from .headers import Wanted, has_word, is_about, means_otherwise
-from .tables import MOST_LISTED, Table, key, quoted
+from .tables import MOST_LISTED, Table, quoted
+from .vocabulary import key
 
 # How alike, from 0 to 1, a header must be to count as misspelled. One wrong letter is a quarter of "risk".
 _NEARLY = 0.85

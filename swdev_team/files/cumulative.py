@@ -9,7 +9,8 @@ from swdev_lib.core.validation import Array, unknown
 
 from ..flags import option
 from .cells import refuse
-from .tables import Table, key
+from .tables import Table
+from .vocabulary import key
 
 _SAYS_CUMULATIVE = re.compile(r"cumul|kumul|\bcum\b|running|to date|so far", re.IGNORECASE)
 

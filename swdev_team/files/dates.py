@@ -1,24 +1,16 @@
 """A period's label as a place in time: a date, a week number, a sprint or a version."""
 
 import re
-import unicodedata
 from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
+from .vocabulary import MONTHS, WORDS, plain
 from .workbooks import Cell
 
-UNITS = "date|week|wk|period|sprint|iteration|month|day|datum|woche|kw|semaine|fecha|semana"
-SERIES = "release|version|build|cycle|round|run|interval|increment|milestone|phase|quarter|year"
-_MONTHS = {  # how their names begin in English, German, French, Spanish and Portuguese, without accents
-    1: "jan|ene", 2: "feb|fev", 3: "mar(?!di|tes)|mrz|maer", 4: "apr|avr|abr", 5: "may|mai", 6: "jun|juin",
-    7: "jul|juil", 8: "aug|aou|ago", 9: "sep|set$|setem|setiem", 10: "oct|okt|out$|outub", 11: "nov",
-    12: "dec|dez|dic",
-}  # fmt: skip
 _DAYS_IN = {"d": 1, "w": 7, "s": 14, "m": 30, "y": 365}  # a day, week, sprint, month or year
 
 _LETTER = r"[^\W\d]"
-_ACCENTS = re.compile("[\u0300-\u036f]")  # once they are parted from their letters
 _AGO = re.compile(r"(?P<count>\w+?) ?(?P<unit>d|days?|w|wks?|weeks?|sprints?|months?|years?) ago")
 _YEAR = re.compile(r"\b\d{4}\b")
 _DAY = re.compile(r"(?<!\d)\d\d?(?!\d)")  # one or two digits on their own
@@ -26,14 +18,13 @@ _ENDS_IN_SHORT_YEAR = re.compile(rf"\d\d?\W+{_LETTER}+\W+(?P<year>\d\d)")  # 5-j
 _TIME_OF_DAY = re.compile(r"[t ]\d\d?:\d\d.*")  # the end of 2026-01-05t09:30
 _EIGHT_DIGITS = re.compile(r"\d{8}")  # 20260105
 _THREE_NUMBERS = re.compile(r"(?<!\d)(\d+)[-/. 年] ?(\d+)[-/. 月] ?(\d+)")  # 5/1/26 or 2026-01-05
-_UNIT_WORD = re.compile(
-    rf"(?<!{_LETTER})({UNITS}|{SERIES}|cw|[wspdqrv])(?!{_LETTER})"
-)  # as in "sprint 3" or "w12"
+# As in "sprint 3" or "w12":
+_UNIT_WORD = re.compile(rf"(?<!{_LETTER})({WORDS.period}|{WORDS.series}|cw|[wspdqrv])(?!{_LETTER})")
 _YEAR_THEN_COUNT = re.compile(r"(?P<year>(19|20)\d\d)\W+(?P<count>\d\d?)")  # 2026-12
 _COUNT_THEN_YEAR = re.compile(r"(?P<count>\d\d?)\W+(?P<year>(19|20)\d\d)")  # 12/2026
 _DAY_AND_MONTH = re.compile(r"\d\d?[-/]\d\d?|\d\d\.\d\d\.?")  # 5/1 or 05.01.
 _COUNT = re.compile(r"\d+(\.\d+)?")  # 12 or 3.1
-_NEGATIVE = re.compile(rf"(({UNITS}) )?(?P<count>-\d+)")  # -5 or "week -5", but not "week-5"
+_NEGATIVE = re.compile(rf"(({WORDS.period}) )?(?P<count>-\d+)")  # -5 or "week -5", but not "week-5"
 _VERSION = re.compile(r"\d{1,4}(\.\d{1,3}){0,2}")  # 1.10 or 2.0.1
 _ISO_WEEK = re.compile(r"(?P<year>\d{4})\W?w(?P<week>\d\d?)")  # 2026-w05
 
@@ -69,7 +60,7 @@ def _full_year(short: int) -> int:
 def _named_month(text: str) -> Stamp:
     """A date such as "5 Jan 2026", or the start of a range such as "Dec 29 - Jan 4"."""
     words = re.findall(f"{_LETTER}+", text)
-    months = [number for word in words for number, start in _MONTHS.items() if re.match(start, word)]
+    months = [int(number) for word in words for number, start in MONTHS.items() if re.match(start, word)]
     if not months:
         raise ValueError(text)
     days = _DAY.findall(text)
@@ -121,7 +112,7 @@ def stamp(cell: Cell, layout: str) -> Stamp:
     """The cell's place in time, if dates are written in `layout`, or that is "version". Raises ValueError."""
     if isinstance(cell, date):
         return _day_stamp(cell.year, cell.month, cell.day)
-    text = _ACCENTS.sub("", unicodedata.normalize("NFKD", str(cell)[:_LONGEST_DATE])).casefold()
+    text = plain(str(cell)[:_LONGEST_DATE])
     text = _TIME_OF_DAY.sub("", text).strip("'=\", ")
     if ago := _AGO.fullmatch(text):
         return Stamp(-int(ago["count"]) * _DAYS_IN[ago["unit"][0]])

@@ -8,13 +8,11 @@ from swdev_lib.core.validation import Array
 
 from ..flags import option
 from .cells import mostly_numbers, parse_numbers, readings, refuse
-from .headers import EFFORT_WORDS, has_word, means_otherwise
-from .tables import Table, key
+from .headers import has_word, means_otherwise
+from .tables import Table
+from .vocabulary import USUAL_HEADERS, WORDS, key
 
-FAILURE_TIMES = {
-    "time_between": ["IF", "time between failures", "interfailure time", "interfailure times", "TBF"],
-    "time_of_failure": ["FT", "failure time", "failure times", "time of failure"],
-}
+FAILURE_TIMES = USUAL_HEADERS["failure_times"]
 _TIME_SO_FAR = ("t", "time", "elapsed", "elapsedtime")
 _AGREEMENT = 1e-3  # relative; both columns are rounded
 
@@ -65,14 +63,14 @@ def adopt_time(table: Table, period: int | None, declared: Collection[str]) -> b
     times = []
     for column in table.spare_columns():
         header = table.header[column]
-        is_time = key(header) in _TIME_SO_FAR or has_word(header, EFFORT_WORDS)
+        is_time = key(header) in _TIME_SO_FAR or has_word(header, WORDS.effort)
         if is_time and column != period and mostly_numbers(table, column):
             times.append(column)
     if not times:
         return False
     headers = [table.header[column] for column in times]
     is_sfrat = [key(header) == "t" for header in headers]
-    plain = key(headers[0]) in _TIME_SO_FAR or not has_word(headers[0], f"(?!({EFFORT_WORDS})$).*")
+    plain = key(headers[0]) in _TIME_SO_FAR or not has_word(headers[0], f"(?!({WORDS.effort})$).*")
     if any(is_sfrat):
         table.found["debug_effort"] = times.pop(is_sfrat.index(True))
     elif len(times) == 1 and plain and not means_otherwise("debug_effort", headers[0]):

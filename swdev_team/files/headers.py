@@ -11,7 +11,7 @@ from typing import NamedTuple
 from swdev_lib.core.validation import unknown
 
 from ..flags import option
-from .tables import key
+from .vocabulary import WORDS, key
 
 Aliases = Mapping[str, Sequence[str]]
 """For each of our columns, the headers that it may have, best first."""
@@ -20,28 +20,13 @@ LONGEST_HEADER = 200  # characters
 _IN_BRACKETS = re.compile(r"\(.*\)|\[.*\]")  # (hours) or [h]
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
-EFFORT_WORDS = (
-    r"effort|time|(person|man|staff)?(hours|days)|hrs?|h|minutes|mins?|seconds|weeks|aufwand|stunden"
-)
-_BUILDING = r"build(ing)?|dev|develop(ment|ers?)|coding|implementation"
-_DEBUGGING = r"debug(ging)?|qa|test(s|ing|ers?)?|reviews?|(bug)?fix(ing)?|verification|execution|cpu"
 _TOPICS = {  # a header is about a column if it has a word of each pattern
-    "modules_built": [r"modules|stories|points|pts|sp|tasks|features|velocity"],
-    "build_effort": [_BUILDING, EFFORT_WORDS],
-    "debug_effort": [_DEBUGGING, EFFORT_WORDS],
-    "errors_found": [r"errors|defects|bugs|faults|failures|(error|defect|bug|fault|failure)count"],
-    "size": [r"size|points|pts|sp"],
+    "modules_built": [WORDS.modules],
+    "build_effort": [WORDS.building, WORDS.effort],
+    "debug_effort": [WORDS.debugging, WORDS.effort],
+    "errors_found": [WORDS.errors],
+    "size": [WORDS.size],
 }
-_FILLER = (  # words that leave the meaning as it is
-    r"actuals?|found|new|raised|reported|detected|discovered|opened|created|logged|spent|built|story|user|bug|"
-    r"number|num|no|n|of|count|total|per|this|in|on|and|week|weekly|day|daily|sprint|person|man|staff|"
-    r"cum|cumulative|custom|field"
-)
-_FINISHED = r"done|completed?|finished|delivered|closed"  # right for modules, but not for errors found
-_OTHER_MEANING = (
-    r"open|fixed|resolved|remaining|left|outstanding|reopened|backlog|wip|progress|rate|density|"
-    r"plan|planned|budget(ed)?|target|forecast|expected|committed|estimated?|est"
-)
 
 
 class Fit(IntEnum):
@@ -85,7 +70,7 @@ def is_about(name: str, header: str) -> bool:
     """Whether the header speaks of what the column `name` holds, in whatever sense."""
     if name not in _TOPICS:
         return False
-    if name in ("modules_built", "errors_found") and has_word(header, EFFORT_WORDS):
+    if name in ("modules_built", "errors_found") and has_word(header, WORDS.effort):
         return False
     return all(has_word(header, pattern) for pattern in _TOPICS[name])
 
@@ -94,15 +79,15 @@ def means_otherwise(name: str, header: str) -> bool:
     """Whether a word such as "planned" or "open" says that the column is not a record of `name`."""
     if name == "size":
         return False  # a backlog is all estimates and plans
-    if name == "errors_found" and has_word(header, _FINISHED):
+    if name == "errors_found" and has_word(header, WORDS.finished):
         return True
-    return name in _TOPICS and has_word(header, _OTHER_MEANING)
+    return name in _TOPICS and has_word(header, WORDS.other_meaning)
 
 
 def _in_other_words(name: str, header: str) -> bool:
     if not is_about(name, header):
         return False
-    known = "|".join([*_TOPICS[name], _FILLER, _FINISHED])
+    known = "|".join([*_TOPICS[name], WORDS.filler, WORDS.finished])
     return all(re.fullmatch(known, word) for word in words(header)) and not means_otherwise(name, header)
 
 

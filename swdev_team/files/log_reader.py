@@ -19,36 +19,14 @@ from .cumulative import declared_totals, per_period, question_opening_balance, q
 from .dates import Stamp
 from .headers import Wanted
 from .small_tables import MAX_COLUMNS, read_table
-from .tables import Table, key, quoted
+from .tables import Table, quoted
+from .vocabulary import USUAL_HEADERS, key
 from .wrong_layout import IsTrackerExport
 
 __all__ = ["BACKLOG", "LOG", "IsTrackerExport", "LogWarning", "read_backlog", "read_log"]
 
-LOG = {
-    "modules_built": ["modules_built", "modules"],
-    "build_effort": ["build_effort", "building_effort", "build_hours"],
-    "debug_effort": ["debug_effort", "debugging_effort", "debug_hours"],
-    "errors_found": [
-        "errors_found",
-        "defects_found",
-        "bugs_found",
-        "errors",
-        "defects",
-        "bugs",
-        "faults",
-        "failures",
-        "FC",
-        "CFC",
-    ],
-}
-BACKLOG = {
-    "size": ["size", "story_points", "points", "estimate"],
-    "name": ["name", "item", "title", "task", "summary", "story", "feature"],
-    "risk": ["risk", "risk_factor"],
-    "build_time": ["build_time", "build_effort", "build_hours"],
-}
-
-_OPEN = {"modules_open": ["modules_open", "open_modules"]}
+LOG = {name: headers for name, headers in USUAL_HEADERS["log"].items() if name != "modules_open"}
+BACKLOG = USUAL_HEADERS["backlog"]
 _IF_ABSENT = {"modules_built": 0, "build_effort": 0, "debug_effort": 1}  # a record of debugging alone
 _EFFORTS = ("build_effort", "debug_effort")
 
@@ -351,7 +329,8 @@ def read_log(
     IsTrackerExport
         If the file has a row per issue.
     """
-    wanted = Wanted(LOG | _OPEN | debugging_records.FAILURE_TIMES, dict(columns or {}), MAX_COLUMNS)
+    aliases = USUAL_HEADERS["log"] | debugging_records.FAILURE_TIMES
+    wanted = Wanted(aliases, dict(columns or {}), MAX_COLUMNS)
     as_log = partial(
         _log,
         cumulative=cumulative,

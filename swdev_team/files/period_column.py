@@ -12,18 +12,15 @@ from swdev_lib.core.validation import Array
 
 from ..flags import option
 from .cells import readings
-from .dates import LAYOUTS, SERIES, UNITS, Stamp, full_date, is_period, month_stamp, stamp
+from .dates import LAYOUTS, Stamp, full_date, is_period, month_stamp, stamp
 from .headers import has_word
-from .tables import Table, key, quoted
+from .tables import Table, quoted
+from .vocabulary import WORDS, key
 from .workbooks import Cell
 
 _HEADER = re.compile(  # as `key` leaves "Week", "Start date", "Sprint no." or "Week ending"
-    rf"(start|end|iso|calendar)?({UNITS})(no|nr|number|start|end|\w+ing|of|to|date)?|we"
+    rf"(start|end|iso|calendar)?({WORDS.period})(no|nr|number|start|end|\w+ing|of|to|date)?|we"
 )
-_SAYS_END = r"end|ends|ending|ended|to|until|through|we|\w*ende"
-_SAYS_START = r"start\w*|begin\w*|commencing|from"
-_SAYS_MONTH = "month|monat|mois|mes|date|datum|fecha"  # under other headers, 2026-04 may be a week
-_NOT_A_PERIOD = "per|this|to|until|left|remaining|before|ago|time|hours|effort|size|cost"  # "Hours per week"
 _BARE_NUMBER = re.compile(r"\d+([.,]\d+)?")
 
 _SHORTEST_YEAR = 11  # from month 1 to month 12: stamps that span less have not wrapped round
@@ -96,7 +93,7 @@ def _holds_dates(table: Table, column: int) -> bool:
 def _counts_periods(table: Table, column: int) -> bool:
     """Whether a header such as "Test week" or "Release" stands over labels that run one way."""
     header = table.header[column]
-    if not has_word(header, f"{UNITS}|{SERIES}") or has_word(header, _NOT_A_PERIOD):
+    if not has_word(header, f"{WORDS.period}|{WORDS.series}") or has_word(header, WORDS.not_a_period):
         return False
     labels = [row.cells[column] for row in table.rows if is_period(row.cells[column])]
     return len(set(labels)) > len(table.rows) / 2 and bool(_orders(labels).straight)
@@ -270,7 +267,7 @@ def settled(table: Table, column: int | None) -> list[Stamp]:
     if column is None:
         return []
     cells = [row.cells[column] for row in table.rows]
-    if has_word(table.header[column], _SAYS_MONTH):
+    if has_word(table.header[column], WORDS.month):
         with suppress(ValueError):
             return [month_stamp(cell) for cell in cells]
     readings = _readings(cells)
@@ -293,9 +290,9 @@ def dates_are_ends(header: str, stamps: list[Stamp]) -> bool:
     days = start_days(stamps)
     if not days or not all(each.is_full_date for each in stamps):
         return False  # "Apr 2026" and 2026-W14 are dated by their first days
-    if has_word(header, _SAYS_START) or key(header) == "wc":
+    if has_word(header, WORDS.start) or key(header) == "wc":
         return False
-    if has_word(header, _SAYS_END) or key(header) == "we":
+    if has_word(header, WORDS.end) or key(header) == "we":
         return True
     month_ends = all(day.day == calendar.monthrange(day.year, day.month)[1] for day in days)
     return month_ends or all(day.weekday() == calendar.FRIDAY for day in days)

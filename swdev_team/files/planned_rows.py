@@ -6,9 +6,10 @@ from datetime import date
 
 from .cells import readings
 from .dates import is_period
-from .tables import Row, Table, key, quoted
+from .tables import Row, Table, quoted
+from .vocabulary import WORDS, key
 
-_PLAN = r"plan|planned|forecasts?|projected|projections?|budget|target|future|upcoming|geplant|prognose|prévu"
+_PLAN = WORDS.plan
 _HEADING = re.compile(rf"(\w+\W+){{0,2}}({_PLAN})(\W+\w+){{0,4}}\W*", re.IGNORECASE)  # "Plan for next year"
 _PLAIN_HEADING = re.compile(rf"({_PLAN})(\W+(for\b.*|weeks|sprints|periods|work|effort))?\W*", re.IGNORECASE)
 _STATUS = re.compile(rf"{_PLAN}|expected|not started|to ?do", re.IGNORECASE)

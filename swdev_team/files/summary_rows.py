@@ -5,23 +5,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from .cells import is_dash, is_sum, readings
-from .dates import SERIES, is_period
+from .dates import is_period
 from .tables import MOST_LISTED, Row, Table, about_rows
+from .vocabulary import WORDS
 from .workbook_xml import UNCALCULATED
 from .workbooks import Cell
 
-_WORD = (  # total, subtotal, grand total, average and the like, in several languages
-    r"((grand|sub)\W?)?(totals?|sums?|average|mean|"
-    r"summe|gesamt(summe)?|somme|totale|totaal|summ?a|合計|итого)"
-)
+_WORD = rf"((grand|sub)\W?)?({WORDS.total}|{WORDS.average})"
 _SUMMARY = re.compile(rf"\b{_WORD}\b", re.IGNORECASE)  # "Total for March", but also "Show the total"
 _ONLY_SUMMARY = re.compile(rf"\W*{_WORD}\W*", re.IGNORECASE)  # "Total:"
-_SCOPE = (  # what may stand beside that word in the name of a total, but hardly makes up an item's name
-    r"of|for|all|the|size|story|points|pts|sp|estimated?|effort|hours|items|work|"
-    r"backlog|project|sprint|phase|release|epic|milestone|q?\d+"
-)
+_SCOPE = WORDS.scope_of_total
 _NAMES_A_TOTAL = re.compile(rf"\W*(({_SCOPE})\W+)*{_WORD}(\W+({_SCOPE}))*\W*", re.IGNORECASE)
-_AVERAGE = re.compile("average|mean", re.IGNORECASE)
+_AVERAGE = re.compile(WORDS.average, re.IGNORECASE)
 _LONGEST_SECTION = 1000  # rows that a subtotal is compared with, which keeps long files quick
 _CLOSING_ROWS = 4  # a grand total is among this many last rows
 _FEWEST_FOR_NO_ACCIDENT = 3  # a row may well equal the sum of two others by chance
@@ -74,7 +69,7 @@ def _name(row: Row, label: int | None) -> str:
 def _form(label: Cell) -> str:
     """What a series of labels has in common: "5 Jan" and "2 Feb" have one form, "Q1" and "7" two others."""
     text = re.sub(r"\d+", "0", str(label).casefold())
-    return re.sub(rf"\b(?!{SERIES})[^\W\d]{{3,}}", "word", text)
+    return re.sub(rf"\b(?!{WORDS.series})[^\W\d]{{3,}}", "word", text)
 
 
 @dataclass

@@ -13,6 +13,7 @@ from ..flags import option
 from . import delimited, workbooks
 from .headers import Fit, Match, Wanted
 from .tables import Row, Table, clean
+from .vocabulary import WORDS
 from .workbooks import Cell
 
 RawRows = Iterator[tuple[int, Sequence[Cell]]]
@@ -22,7 +23,6 @@ HEADER_WITHIN = 50  # rows; titles and remarks may come first
 _MOST_BYTES = 2_000_000_000
 _MOST_MISSING = 20_000_000  # cells by which the rows fall short of the header, since readers fill them out
 _SURELY_A_HEADER = 3  # a title or a remark may name fewer columns than this by chance
-_NOT_THE_RECORD = re.compile(r"template|example|sample|demo|forecast|budget|vorlage", re.IGNORECASE)
 # Shares of the most columns that any sheet names:
 _MAY_BE_CHOSEN = 0.75
 _WORTH_A_WARNING = 0.5
@@ -100,7 +100,7 @@ def fullest(sources: list[Source]) -> Source:
 
 
 def _merit(sheet: Source) -> tuple[bool, int, int]:
-    is_record = not _NOT_THE_RECORD.search(sheet.table.sheet)
+    is_record = not re.search(WORDS.not_the_record, sheet.table.sheet, re.IGNORECASE)
     usual_names = sum(found.fit == Fit.USUAL for found in sheet.matches.values())
     return is_record, len(sheet.matches), usual_names
 

@@ -1,7 +1,5 @@
 """A table as it was found in a file, and what there is to say about it."""
 
-import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -106,11 +104,6 @@ class Table:
     def question_hidden(self) -> None:
         """Warn of hidden rows, which may be filtered out or merely folded away."""
         self.keep_in_doubt([row for row in self.rows if row.number in self.hidden], "hidden in the sheet")
-
-
-def key(header: object) -> str:
-    """A header without its case, spacing and punctuation."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(header)).casefold())
 
 
 def quoted(cell: Cell) -> str:

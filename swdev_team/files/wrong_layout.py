@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
+from . import vocabulary
 from .cells import readings
 from .headers import Fit, Wanted
 from .table_search import Source, fullest
 from .tables import Row
-from .tracker import json_rows, vocabulary
+from .tracker import json_rows
 
 _HEADERS, _SIGNS = vocabulary.pooled("headers"), vocabulary.pooled("signs")
 _FIELDS = {  # of an issue

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...flags import option
-from .. import table_search
+from .. import table_search, vocabulary
 from ..headers import Wanted
 from ..table_search import Source
 from ..tables import Row, Table, about_rows, trim
 from ..workbooks import Cell
-from . import json_rows, vocabulary
+from . import json_rows
 
 HEADERS = vocabulary.pooled("headers")
 DATES = ("created", "started", "resolved", "cancelled", "changed", "updated")

@@ -7,7 +7,7 @@ from itertools import pairwise
 from swdev_lib.core.validation import unknown
 
 from ...flags import option
-from .vocabulary import plain_key, plain_words, pooled
+from ..vocabulary import plain_key, plain_words, pooled
 
 KINDS = {
     "module": "modules",

@@ -13,6 +13,7 @@ from ...flags import option
 from .. import cells, dates, units
 from ..headers import has_word
 from ..tables import quoted
+from ..vocabulary import WORDS
 from ..workbooks import Cell
 from .export import DATES, Export
 
@@ -20,7 +21,6 @@ NOTHING = ("", "-", "null", "none", "n/a", "nat")
 EXCEL_DAY_ZERO = date(1899, 12, 30).toordinal()
 EXCEL_DAYS = (25_000, 75_000)  # 1968 to 2105, as Excel numbers them
 TIME_OF_DAY = re.compile(r"[T\s,]+\d\d?:\d\d.*")
-POINTS = "sp|pts?|points?"
 # A tracker's seconds are seldom under a minute. If some are, the median must still be a real piece of work.
 LEAST_SECONDS = 60
 LEAST_MEDIAN_SECONDS = 900
@@ -108,7 +108,7 @@ def work_hours(export: Export) -> Array:
 def _unit(export: Export, name: str, given: str | None, amounts: list[float]) -> str:
     """The unit of a column's plain amounts, by the user, the header or the tracker. Or else empty text."""
     header = export.table.header_of(name)
-    if name == "estimate" and has_word(header, POINTS):
+    if name == "estimate" and has_word(header, WORDS.points):
         return "points"
     if stated := given or units.named_in(header):
         return stated
