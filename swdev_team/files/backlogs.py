@@ -4,10 +4,10 @@ import re
 from datetime import date
 
 from . import planned_rows
-from .cells import is_dash, is_sum, readings
+from .cells import DASHES, is_sum, readings
 from .dates import full_date
 from .headers import has_word
-from .tables import Row, Table, about_rows
+from .tables import Row, Table
 from .vocabulary import WORDS, key, matches
 from .workbooks import Cell
 
@@ -111,9 +111,8 @@ def _drop_finished(table: Table) -> None:
     table.leave_out([row for row in table.rows if row.number in over], "done or cancelled")
     rest = [row for row in table.rows if row.number not in over]
     for column in ticks + _columns(table, WORDS.other_status):
-        marked = [
-            row for row in rest if matches(WORDS.over, key(row.cells[column])) or _days(row.cells[column])
-        ]
+        cells = [(row, row.cells[column]) for row in rest]
+        marked = [row for row, cell in cells if matches(WORDS.over, key(cell)) or _days(cell)]
         table.keep_in_doubt(marked, f"perhaps done, going by {table.header[column]!r}")
 
 
@@ -132,29 +131,14 @@ def tidy_sizes(table: Table) -> None:
     column = table.found["size"]
     for row in table.rows:
         cell = row.cells[column]
-        if isinstance(cell, str):
-            row.cells[column] = (
-                "" if is_dash(cell) or matches(WORDS.no_estimate, cell) else _POINTS.sub("", cell)
-            )
+        if cell in DASHES or matches(WORDS.no_estimate, cell):
+            row.cells[column] = ""
+        elif isinstance(cell, str):
+            row.cells[column] = _POINTS.sub("", cell)
 
 
 def drop_without_size(table: Table) -> None:
     """Leave out the items of size 0, which add no module."""
     empty = [row for row in table.rows if readings(row.cells[table.found["size"]]).get(".") == 0]
-    if empty:
-        table.remove(empty)
-        table.doubt(
-            f"{about_rows(empty, 'has', 'have')} size 0, so nothing to build: left out. "
-            "Give a size to count one."
-        )
-
-
-def fill_risks(table: Table) -> None:
-    """Put 1 where the risk is empty."""
-    if "risk" not in table.found:
-        return
-    unrated = [row for row in table.rows if row.cells[table.found["risk"]] == ""]
-    for row in unrated:
-        row.cells[table.found["risk"]] = 1
-    if unrated:
-        table.notes.append(f"{about_rows(unrated, 'has', 'have')} no risk, so it is 1.")
+    table.remove(empty)
+    table.doubt_rows(empty, "has size 0, so nothing to build: left out. Give a size to count one.")

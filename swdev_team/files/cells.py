@@ -18,6 +18,7 @@ from .workbook_xml import UNCALCULATED
 from .workbooks import Cell
 
 DECIMAL_MARKS = (".", ",")
+DASHES = ("-", "--", "\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}")  # 0, in an accounting format
 _LONGEST_NUMBER = 60  # characters; anything longer is prose
 _SAMPLE_ROWS = 50  # enough to tell what a column holds
 _ROUNDING = 2e-3  # how far, relatively, a total may be from the sum of rounded cells
@@ -192,9 +193,15 @@ def is_sum(total: Row, parts: Sequence[Row], columns: Sequence[int]) -> bool:
     return False
 
 
-def is_dash(cell: Cell) -> bool:
-    """Whether the cell is a dash, which is how a spreadsheet's accounting format shows 0."""
-    return cell in ("-", "--", "\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}")
+def fill_zeros(table: Table, names: Sequence[str]) -> None:
+    """Put 0 for a dash or an empty cell, and say so. A column with nothing in it is an error."""
+    for name in names:
+        header = table.header_of(name)
+        blanks, dashes = table.fill(name, [""], 0), table.fill(name, DASHES, 0)
+        if len(blanks) == len(table.rows):
+            raise ValueError(f"{table.name}: column {header!r} is empty. Fill it in, if only roughly.")
+        table.doubt_rows(blanks, f"is blank under {header!r}, which was taken as 0. Write 0 if so meant.")
+        table.note_rows(dashes, f"has a dash under {header!r}, which was taken as 0.")
 
 
 def mostly_numbers(table: Table, column: int) -> bool:

@@ -130,7 +130,7 @@ def _open_modules(table: Table, decimal: str | None) -> dict[str, Array]:
     if "modules_open" not in table.found:
         return {}
     try:
-        summary_rows.fill_zeros(table, ["modules_open"])
+        cells.fill_zeros(table, ["modules_open"])
         values = cells.parse_numbers(table, ["modules_open"], decimal)
     except ValueError as error:
         table.doubts.append(f"{error} The column was left out.")
@@ -230,7 +230,7 @@ def _log(
     converted = units.read_durations(table, [name for name in _EFFORTS if name in present])
     _keep_facts(table, period, newest_first, day_first, all_rows)
     note_unused(table, [period])
-    summary_rows.fill_zeros(table, [name for name in present if name not in clock])
+    cells.fill_zeros(table, [name for name in present if name not in clock])
     values = cells.parse_numbers(table, present, decimal, counts="errors_found")
     unit = units.common_unit(table, values, converted)
 
@@ -275,7 +275,8 @@ def _backlog(table: Table, wanted: Wanted, decimal: str | None, all_rows: bool) 
         table.question_hidden()
     backlogs.drop_without_size(table)
     _require_rows(table)
-    backlogs.fill_risks(table)
+    if "risk" in table.found:
+        table.note_rows(table.fill("risk", [""], 1), "has no risk, so it is 1.")
 
     values = cells.parse_numbers(table, numeric, decimal)
     if "build_time" in values:

@@ -10,7 +10,7 @@ from swdev_lib.core.validation import Array
 
 from ..flags import option
 from .strays import far_amounts, far_dates
-from .tables import Table, about_rows, quoted
+from .tables import Table, quoted
 
 _FEWEST_DATES = 5  # with fewer, one wrong date hides the usual step
 _YEAR = 365  # days
@@ -75,8 +75,9 @@ def question_amounts(table: Table, columns: Mapping[str, Array]) -> None:
     """Warn of the rows that have many times as much as any other."""
     for name, amounts in columns.items():
         far = far_amounts(amounts)
-        if rows := [table.rows[index] for index in np.flatnonzero(far)]:
-            table.doubt(
-                f"{about_rows(rows, 'has', 'have')} far more under {table.header_of(name)!r} than any other: "
-                f"{amounts.max():g}, against {amounts[~far].max():g}. That was counted. Correct any slip."
+        if far.any():
+            table.doubt_rows(
+                [table.rows[index] for index in np.flatnonzero(far)],
+                f"has far more under {table.header_of(name)!r} than any other: {amounts.max():g}, against "
+                f"{amounts[~far].max():g}. That was counted. Correct any slip.",
             )

@@ -1,12 +1,13 @@
 """Telling a table's data from its totals, units and footers."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from .cells import is_dash, is_sum, readings
+from .cells import DASHES, is_sum, readings
 from .dates import is_period
-from .tables import MOST_LISTED, Row, Table, about_rows
+from .tables import MOST_LISTED, Row, Table, quoted
 from .vocabulary import WORDS
 from .workbook_xml import UNCALCULATED
 from .workbooks import Cell
@@ -16,22 +17,33 @@ _SUMMARY = re.compile(rf"\b{_WORD}\b", re.IGNORECASE)  # "Total for March", but 
 _ONLY_SUMMARY = re.compile(rf"\W*{_WORD}\W*", re.IGNORECASE)  # "Total:"
 _SCOPE = WORDS.scope_of_total
 _NAMES_A_TOTAL = re.compile(rf"\W*(({_SCOPE})\W+)*{_WORD}(\W+({_SCOPE}))*\W*", re.IGNORECASE)
-_AVERAGE = re.compile(WORDS.average, re.IGNORECASE)
 _LONGEST_SECTION = 1000  # rows that a subtotal is compared with, which keeps long files quick
 _CLOSING_ROWS = 4  # a grand total is among this many last rows
 _FEWEST_FOR_NO_ACCIDENT = 3  # a row may well equal the sum of two others by chance
+
+
+class _Verdict(NamedTuple):
+    """What a row is taken for, and any warning, in which {row} is its number and {name} its name."""
+
+    is_total: bool
+    doubt: str = ""
+
+
+_DATA = _Verdict(False)
+_TOTAL = _Verdict(True)
+_TAKEN_FOR_TOTAL = _Verdict(True, "Row {row}, {name}, was taken for a total: left out. If not, reword it.")
+_WRONG_TOTAL = _Verdict(True, "Row {row} is called {name}, but does not add up. It was left out.")
+_SUBTOTAL = _Verdict(True, "Row {row} was left out as a subtotal. If it is none, write it like the others.")
+_SUM_BY_CHANCE = _Verdict(False, "Row {row} equals the sum of others. It was kept: delete any total.")
+_NAME_BY_CHANCE = _Verdict(False, "Row {row} is called {name}, but does not add up. It was kept.")
 
 
 def _has_digit(cell: Cell) -> bool:
     return re.search(r"\d", str(cell)) is not None
 
 
-def _adds_up(rows: Sequence[Row], total: Row, columns: Sequence[int]) -> bool:
-    return len(rows) > 1 and is_sum(total, rows, columns)
-
-
 def _meant_as_number(cell: Cell) -> bool:
-    return bool(readings(cell)) or is_dash(cell) or re.match(r"=|#[A-Z]", str(cell)) is not None
+    return bool(readings(cell)) or cell in DASHES or re.match(r"=|#[A-Z]", str(cell)) is not None
 
 
 def _numbered(table: Table, columns: Sequence[int], label: int | None) -> tuple[list[Row], list[Row]]:
@@ -80,93 +92,61 @@ class _Sieve:
     columns: Sequence[int]
     label: int | None
     items: bool
-    width: int
     kept: list[Row] = field(default_factory=list)
     section: list[Row] = field(default_factory=list)  # those kept since the last total
     totals: list[Row] = field(default_factory=list)
-    sums: list[Row] = field(default_factory=list)  # the totals that are beyond doubt
-    doubts: list[str] = field(default_factory=list)
 
-    def sort(self) -> None:
-        for index, row in enumerate(self.rows):
-            doubts_before = len(self.doubts)
-            if self._is_total(index, row):
+    def verdicts(self) -> Iterator[tuple[Row, _Verdict]]:
+        """Each row, and what it is."""
+        for row in self.rows:
+            name = _name(row, self.label)
+            if not _SUMMARY.search(name):
+                verdict = self._unnamed(row)
+            elif self.items:
+                verdict = self._named_among_items(row, name)
+            else:
+                verdict = self._named_among_periods(row, name)
+            if verdict.is_total:
                 self.totals.append(row)
-                if len(self.doubts) == doubts_before:
-                    self.sums.append(row)
                 self.section = []
             else:
                 self.kept.append(row)
                 self.section.append(row)
+            yield row, verdict
 
-    def _is_total(self, index: int, row: Row) -> bool:
-        name = _name(row, self.label)
-        is_last = index == len(self.rows) - 1
-        if not _SUMMARY.search(name):
-            return (is_last and self._is_unnamed_total(row)) or self._is_subtotal_of_periods(row)
-        adds_up = self._sums_other_rows(index, row)
-        if self.items:
-            return self._is_total_of_items(row, name, adds_up, is_last)
-        if adds_up and len(self.columns) > 1:
+    def _adds_up(self, parts: Sequence[Row], total: Row) -> bool:
+        return len(parts) > 1 and is_sum(total, parts, self.columns)
+
+    def _sums_other_rows(self, row: Row) -> bool:
+        """Whether the row is a subtotal, a grand total near the end, or a total at the top."""
+        if self._adds_up(self.section[-_LONGEST_SECTION:], row):
             return True
-        if _ONLY_SUMMARY.fullmatch(name):
-            is_certain = adds_up or is_last or _AVERAGE.search(name) or self._repeats_section(row)
-            if not is_certain:
-                self.doubts.append(
-                    f"Row {row.number} is called {name!r}, but does not add up. It was left out: "
-                    "if it is a period, reword it."
-                )
+        if row in self.rows[-_CLOSING_ROWS:] and self._adds_up(self.kept, row):
             return True
-        if self.label is None and not adds_up:
-            return False  # the word is in some remark
-        if self.label is None or not (adds_up or _AVERAGE.match(name)):
-            self.doubts.append(
-                f"Row {row.number}, {name!r}, was taken for a total, and left out. If it is a period, "
-                "reword it."
-            )
-        return True
+        return row is self.rows[0] and self._adds_up(self.rows[1:], row)
 
     def _repeats_section(self, row: Row) -> bool:
         """Whether the row is the total of a single period."""
         return len(self.section) == 1 and all(row.cells[i] == self.section[0].cells[i] for i in self.columns)
 
-    def _is_subtotal_of_periods(self, row: Row) -> bool:
-        """Whether the row, such as "Q1" after weeks 1 to 13, adds up and breaks their series of labels."""
-        if self.items or self.label is None or not self.section:
-            return False
-        label, section = row.cells[self.label], self.section[-_LONGEST_SECTION:]
-        if _form(label) == _form(section[-1].cells[self.label]):
-            return False
-        if len({_form(other.cells[self.label]) for other in section}) > 1:
-            return False
-        follows_one = bool(self.totals) and _form(self.totals[-1].cells[self.label]) == _form(label)
-        if len(section) < _FEWEST_FOR_NO_ACCIDENT and not follows_one:
-            return False
-        if not any(any(readings(row.cells[i]).values()) for i in self.columns):
-            return False  # quiet periods always add up
-        if not _adds_up(section, row, self.columns) and not self._repeats_section(row):
-            return False
-        if len(self.columns) == 1 and not _has_digit(label) and not follows_one:
-            self._keep_in_doubt(row)  # one column may add up by chance, and "Beta" may be a period
-            return False
-        self.doubts.append(
-            f"Row {row.number}, {str(label)!r}, is the sum of the periods above it, and was left out as "
-            "a subtotal. If it is a period, label it like the others."
-        )
-        return True
+    def _named_among_periods(self, row: Row, name: str) -> _Verdict:
+        """A period is hardly ever called a total, but with no labels the word may be in some remark."""
+        adds_up, is_bare = self._sums_other_rows(row), _ONLY_SUMMARY.fullmatch(name)
+        if self.label is None and not is_bare and not (adds_up and len(self.columns) > 1):
+            return _TAKEN_FOR_TOTAL if adds_up else _DATA
+        is_in_place = is_bare and (row is self.rows[-1] or self._repeats_section(row))
+        if adds_up or is_in_place or re.match(WORDS.average, name, re.IGNORECASE):
+            return _TOTAL
+        return _WRONG_TOTAL if is_bare else _TAKEN_FOR_TOTAL
 
-    def _is_total_of_items(self, row: Row, name: str, adds_up: bool, is_last: bool) -> bool:
+    def _named_among_items(self, row: Row, name: str) -> _Verdict:
         """Small sizes often add up by chance, and an item may be called "Show order total"."""
-        if adds_up and (_NAMES_A_TOTAL.fullmatch(name) or self._is_one_of_several(name)):
-            return True
-        if adds_up:
-            self._keep_in_doubt(row)
-        if adds_up or not _NAMES_A_TOTAL.fullmatch(name):
-            return False
-        left_out = is_last and _ONLY_SUMMARY.fullmatch(name) is not None
-        verdict = "left out" if left_out else "kept"
-        self.doubts.append(f"Row {row.number} is called {name!r}, but does not add up. It was {verdict}.")
-        return left_out
+        names_a_total = _NAMES_A_TOTAL.fullmatch(name)
+        if self._sums_other_rows(row):
+            return _TOTAL if names_a_total or self._is_one_of_several(name) else _SUM_BY_CHANCE
+        if row is self.rows[-1] and _ONLY_SUMMARY.fullmatch(name):
+            return _WRONG_TOTAL
+        return _NAME_BY_CHANCE if names_a_total else _DATA
 
     def _is_one_of_several(self, name: str) -> bool:
         """Whether the section before or after this one also ends in its sum, under such a name."""
@@ -176,62 +156,60 @@ class _Sieve:
         following = self.rows[start : start + _LONGEST_SECTION]
         for count, other in enumerate(following):
             if _SUMMARY.search(_name(other, self.label)):
-                return _adds_up(following[:count], other, self.columns)
+                return self._adds_up(following[:count], other)
         return False
 
-    def _sums_other_rows(self, index: int, row: Row) -> bool:
-        """Whether the row is a subtotal, a grand total near the end, or a total at the top."""
-        if _adds_up(self.section[-_LONGEST_SECTION:], row, self.columns):
-            return True
-        if index >= len(self.rows) - _CLOSING_ROWS and _adds_up(self.kept, row, self.columns):
-            return True
-        return index == 0 and _adds_up(self.rows[1:], row, self.columns)
-
-    def _is_unnamed_total(self, row: Row) -> bool:
-        """Whether the last row adds up, and gives some other sign of being a total."""
-        if not _adds_up(self.kept, row, self.columns):
-            return False
+    def _unnamed(self, row: Row) -> _Verdict:
+        """A row that is not called a total must add up, and give some other sign of being one."""
+        is_grand_total = row is self.rows[-1] and self._adds_up(self.kept, row)
         if self.label is not None and not self.items:
-            return not _has_digit(row.cells[self.label])
-        if self.items and self.label is not None and row.cells[self.label] == "":
-            return True
+            if is_grand_total and not _has_digit(row.cells[self.label]):
+                return _TOTAL
+            return self._out_of_series(row, self.label)
+        if not is_grand_total:
+            return _DATA
         several = len(self.kept) >= _FEWEST_FOR_NO_ACCIDENT
-        if not self.items and several and len(self.columns) > 1:
-            return True  # several columns do not add up by chance
-        if not self.items and self._lacks_what_the_others_have(row):
-            self.doubts.append(
-                f"Row {row.number} equals the sum of the rows above, and was left out. "
-                "If it is a period, fill in its other cells."
-            )
-            return True
-        if several:
-            self._keep_in_doubt(row)
-        return False
-
-    def _keep_in_doubt(self, row: Row) -> None:
-        self.doubts.append(
-            f"Row {row.number} equals the sum of other rows. It was kept: remove it if it is a total."
-        )
+        if self.items:
+            if self.label is not None and row.cells[self.label] == "":
+                return _TOTAL
+        elif several and len(self.columns) > 1:  # several columns do not add up by chance
+            return _TOTAL
+        elif self._lacks_what_the_others_have(row):
+            return _SUBTOTAL
+        return _SUM_BY_CHANCE if several else _DATA
 
     def _lacks_what_the_others_have(self, row: Row) -> bool:
-        blank = [i for i in range(self.width) if i not in self.columns and row.cells[i] == ""]
-        return any(all(other.cells[i] != "" for other in self.kept) for i in blank)
+        blank = [i for i, cell in enumerate(row.cells) if cell == "" and i not in self.columns]
+        return any(all(other.cells[i : i + 1] != [""] for other in self.kept) for i in blank)
+
+    def _out_of_series(self, row: Row, label: int) -> _Verdict:
+        """A row such as "Q1" after weeks 1 to 13 is a subtotal, if it adds up."""
+        form, section = _form(row.cells[label]), self.section[-_LONGEST_SECTION:]
+        if not section or form == _form(section[-1].cells[label]):
+            return _DATA
+        is_series = len({_form(other.cells[label]) for other in section}) == 1
+        follows_one = bool(self.totals) and _form(self.totals[-1].cells[label]) == form
+        is_quiet = not any(any(readings(row.cells[i]).values()) for i in self.columns)  # zeros always add up
+        if not is_series or is_quiet or (len(section) < _FEWEST_FOR_NO_ACCIDENT and not follows_one):
+            return _DATA
+        if not self._adds_up(section, row) and not self._repeats_section(row):
+            return _DATA
+        if len(self.columns) == 1 and not _has_digit(row.cells[label]) and not follows_one:
+            return _SUM_BY_CHANCE  # one column may add up by chance, and "Beta" may be a period
+        return _SUBTOTAL
 
 
-def _sort_empty_periods(table: Table, empty: list[Row], kept: list[Row], period: int) -> list[Row]:
-    """Deal with the rows that name a period but have no numbers. Returns those that count, as quiet ones."""
+def _quiet_periods(table: Table, empty: list[Row], kept: list[Row], period: int) -> list[Row]:
+    """The rows that name a period and have no numbers, but count. Warns of others that may be meant to."""
     named = [row for row in empty if is_period(row.cells[period])]
     if "debug_effort" in table.found:  # a period without effort changes nothing
         quiet = []
         doubtful = [row for row in named if any(row.cells[i] != "" for i in table.found.values())]
     else:
-        quiet = [row for row in named if kept and kept[0].number < row.number < kept[-1].number]
-        doubtful = [row for row in named if not kept or not kept[0].number < row.number < kept[-1].number]
-    if doubtful:
-        table.doubt(
-            f"{about_rows(doubtful, 'has', 'have')} a period but no numbers: left out. "
-            "Write 0 where there was testing, and nothing was found."
-        )
+        between = range(kept[0].number, kept[-1].number) if kept else range(0)
+        quiet = [row for row in named if row.number in between]
+        doubtful = [row for row in named if row.number not in between]
+    table.doubt_rows(doubtful, "has a period but no numbers: left out. Write 0 if tests found nothing.")
     return quiet
 
 
@@ -243,44 +221,19 @@ def keep_data(table: Table, columns: Sequence[int], label: int | None, items: bo
     """
     rows, empty = _numbered(table, columns, label)
     if label is not None and not items:
-        quiet = _sort_empty_periods(table, empty, rows, label)
-        rows = sorted(rows + quiet, key=lambda row: row.number)
-        counted = {row.number for row in quiet}
+        rows = sorted(rows + _quiet_periods(table, empty, rows, label))
+        counted = {row.number for row in rows}
         empty = [row for row in empty if row.number not in counted]
-    sieve = _Sieve(rows=rows, columns=columns, label=label, items=items, width=len(table.header))
-    sieve.sort()
-    table.rows = sieve.kept
+    if items:  # it may be work that nobody has estimated
+        table.doubt_rows(empty, "has no numbers: left out. Give a size to any that is work to do.")
+    else:
+        table.note_rows(empty, "has no numbers: left out.")
 
-    if empty and items:  # it may be work that nobody has estimated
-        table.doubt(
-            f"{about_rows(empty, 'has', 'have')} no numbers: left out. Give a size to any that is work to do."
-        )
-    elif empty:
-        table.notes.append(f"{about_rows(empty, 'has', 'have')} no numbers: left out.")
-    if sieve.sums:
-        table.notes.append(f"{about_rows(sieve.sums, 'sums', 'sum')} up other rows: left out.")
-    for doubt in sieve.doubts[:MOST_LISTED]:
-        table.doubt(doubt)
-    if len(sieve.doubts) > MOST_LISTED:
-        table.doubt(f"{len(sieve.doubts) - MOST_LISTED} more rows may or may not be totals.")
-
-
-def fill_zeros(table: Table, names: Sequence[str]) -> None:
-    """Put 0 for a dash or an empty cell, and say so. A column with nothing in it is an error."""
-    for name in names:
-        column, header = table.found[name], table.header_of(name)
-        blanks = [row for row in table.rows if row.cells[column] == ""]
-        dashes = [row for row in table.rows if is_dash(row.cells[column])]
-        if len(blanks) == len(table.rows):
-            raise ValueError(f"{table.name}: column {header!r} is empty. Fill it in, if only roughly.")
-        for row in blanks + dashes:
-            row.cells[column] = 0
-        if blanks:
-            table.doubt(
-                f"{about_rows(blanks, 'is', 'are')} blank under {header!r}, which was taken as 0. "
-                "Write 0 if that is meant, or else the number."
-            )
-        if dashes:
-            table.notes.append(
-                f"{about_rows(dashes, 'has', 'have')} a dash under {header!r}, which was taken as 0."
-            )
+    verdicts = list(_Sieve(rows, columns, label, items).verdicts())
+    table.rows = [row for row, verdict in verdicts if not verdict.is_total]
+    table.note_rows([row for row, verdict in verdicts if verdict == _TOTAL], "sums up other rows: left out.")
+    doubts = [(row, verdict.doubt) for row, verdict in verdicts if verdict.doubt]
+    for row, doubt in doubts[:MOST_LISTED]:
+        table.doubt(doubt.format(row=row.number, name=quoted(_name(row, label))))
+    if len(doubts) > MOST_LISTED:
+        table.doubt(f"{len(doubts) - MOST_LISTED} more rows may or may not be totals.")

@@ -1,6 +1,6 @@
 """A table as it was found in a file, and what there is to say about it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from .workbooks import Cell
 MOST_LISTED = 20  # notes, or rows or columns in a note
 _MOST_HEADERS = 60  # in a message
 _LONGEST_QUOTE = 40  # characters of a cell in a message
+_PLURALS = {"is": "are", "has": "have", "sums": "sum"}
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"  # spaces of no width, and marks of writing direction
 
 
@@ -69,6 +70,16 @@ class Table:
         """Record a warning about this file."""
         self.doubts.append(f"{self.name}: {text}")
 
+    def doubt_rows(self, rows: Sequence[Row], said: str) -> None:
+        """Warn of these rows, if there are any. What is `said` of them starts with a verb of _PLURALS."""
+        if rows:
+            self.doubt(_about_rows(rows, said))
+
+    def note_rows(self, rows: Sequence[Row], said: str) -> None:
+        """The same as a mere note."""
+        if rows:
+            self.notes.append(_about_rows(rows, said))
+
     def question_encoding(self, names: Iterable[str]) -> None:
         """Warn if the encoding is a guess, and matters to these names."""
         if self.guessed_encoding and not all(name.isascii() for name in names):
@@ -82,24 +93,25 @@ class Table:
         numbers = {row.number for row in rows}
         self.rows = [row for row in self.rows if row.number not in numbers]
 
+    def fill(self, name: str, blanks: Collection[Cell], value: Cell) -> list[Row]:
+        """Put the value wherever one of our columns has one of `blanks`. Returns those rows."""
+        rows = [row for row in self.rows if row.cells[self.found[name]] in blanks]
+        for row in rows:
+            row.cells[self.found[name]] = value
+        return rows
+
     def keep_in_doubt(self, rows: Sequence[Row], what: str) -> None:
         """Warn of rows that may not belong. A guess that is not certain never costs a row."""
-        if rows:
-            self.doubt(
-                f"{about_rows(rows, 'is', 'are')} {what}, but counted. Delete any that should not be, or "
-                f"confirm them all with {option('all_rows')}."
-            )
+        way_out = f"Delete any that should not be, or confirm them all with {option('all_rows')}."
+        self.doubt_rows(rows, f"is {what}, but counted. {way_out}")
 
     def leave_out(self, rows: Sequence[Row], what: str) -> None:
         """Leave out rows that surely do not belong, with a warning. That is never all of them."""
         if len(rows) == len(self.rows):
             self.keep_in_doubt(rows, what)
-        elif rows:
+        else:
             self.remove(rows)
-            self.doubt(
-                f"{about_rows(rows, 'is', 'are')} {what}, and left out. To count them, give "
-                f"{option('all_rows')}."
-            )
+            self.doubt_rows(rows, f"is {what}, and left out. To count them, give {option('all_rows')}.")
 
     def question_hidden(self) -> None:
         """Warn of hidden rows, which may be filtered out or merely folded away."""
@@ -111,17 +123,18 @@ def quoted(cell: Cell) -> str:
     return repr(str(cell)[:_LONGEST_QUOTE])
 
 
-def about_rows(rows: Sequence[Row], one: str, several: str) -> str:
-    """The start of a sentence: "Row 3 is" or "2 rows (3, 7) are", with `one` or `several` as the verb."""
+def _about_rows(rows: Sequence[Row], said: str) -> str:
+    """A sentence such as "Row 3 is hidden." or "2 rows (3, 7) are hidden.", from "is hidden."."""
     if len(rows) == 1:
-        return f"Row {rows[0].number} {one}"
+        return f"Row {rows[0].number} {said}"
     numbers = sorted(row.number for row in rows)
     listed = ", ".join(map(str, numbers[:MOST_LISTED]))
     if numbers[-1] - numbers[0] == len(numbers) - 1:
         listed = f"{numbers[0]} to {numbers[-1]}"
     elif len(numbers) > MOST_LISTED:
         listed += ", ..."
-    return f"{len(rows)} rows ({listed}) {several}"
+    verb, rest = said.split(" ", 1)
+    return f"{len(rows)} rows ({listed}) {_PLURALS[verb]} {rest}"
 
 
 def trim(cell: Cell) -> Cell:

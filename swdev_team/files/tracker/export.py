@@ -8,7 +8,7 @@ from ...flags import option
 from .. import table_search, vocabulary
 from ..headers import Wanted
 from ..table_search import Source
-from ..tables import Row, Table, about_rows, trim
+from ..tables import Row, Table, trim
 from ..workbooks import Cell
 from . import json_rows
 
@@ -126,8 +126,7 @@ def _collect(source: Source, wanted: Wanted) -> Export:
         elif filled:
             padding = [""] * (len(header) - len(cells))
             _keep(export, number, [*cells, *padding], layout)
-    if stray:
-        table.notes.append(f"{about_rows(stray, 'has', 'have')} a single cell: left out.")
+    table.note_rows(stray, "has a single cell: left out.")
     return export
 
 

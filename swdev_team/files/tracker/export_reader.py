@@ -13,7 +13,7 @@ from swdev_lib.core.validation import unknown
 
 from ...flags import option
 from ..log_reader import LogWarning
-from ..tables import Table, about_rows
+from ..tables import Table
 from . import diagnostics, export, issues, kinds, weeks
 from .export import Export
 from .issues import Issues
@@ -77,9 +77,8 @@ def _usable(found: Issues, project: str | None, source: Export) -> Issues:
     if not chosen.all():
         file.notes.append(f"Pull requests are no issues, and are left out: {(~chosen).sum():,}.")
     is_blank = table["created"].isna() & (table["status"] == "") & (table["type"] == "no type")
-    if is_blank.any():  # such as a row of totals
-        rows = [file.rows[issue] for issue in table.index[is_blank]]
-        file.doubt(f"{about_rows(rows, 'has', 'have')} no type, status or date: left out.")
+    blank_rows = [file.rows[issue] for issue in table.index[is_blank]]  # such as a row of totals
+    file.doubt_rows(blank_rows, "has no type, status or date: left out.")
     chosen &= ~is_blank
     if project is not None:
         chosen &= table["project"] == project
