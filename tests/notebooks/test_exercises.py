@@ -233,6 +233,13 @@ def _():
     return found, 90
 
 
+@answer("plan_your_project", 3)
+def _():
+    whole, half = (sw.throughput([1, 1, 1], left).weeks_left() for left in (10, 5))
+    assert 5 < whole - half < whole / 2
+    return whole, half
+
+
 @answer("concurrency", 1)
 def _():
     plan = sw.solve_varying(MODEL, 100, 200, finding=lambda n: 1.5 / n if n < 60 else 3 / n)

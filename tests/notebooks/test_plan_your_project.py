@@ -1,16 +1,23 @@
 """The notebook that reads a team's file."""
 
+import math
 import re
+from html import unescape
 
 import pytest
 from reading import Reading
 
-from swdev_lib.plots import Figures
 from swdev_lib.runner import suite
-from swdev_team.report import page
-from swdev_team.report.page_parts import Paragraph, Section
+from swdev_team.report.wording import chance, day_after, span, weekly, written
 
-EXPORT = {"log": str(suite.EXAMPLE_EXPORT), "modules": 0, "read_options": {"as_of": "2026-11-01"}}
+NO_TIME = suite.HOME / "example_export_no_time_simulated.csv"
+EXPORT = {"log": str(suite.EXAMPLE_EXPORT), "read_options": {"as_of": "2026-11-01"}}
+
+
+def read(monkeypatch, **parameters):
+    run = Reading(monkeypatch, "plan_your_project", **parameters)
+    assert run.order == ["project_burn_up", "project_fit"] and not re.search(r"\b(nan|inf)\b", run.text)
+    return run
 
 
 @pytest.mark.parametrize(
@@ -19,26 +26,90 @@ EXPORT = {"log": str(suite.EXAMPLE_EXPORT), "modules": 0, "read_options": {"as_o
         ({"routine": 0, "sprint": 100}, "Debug before the building is done"),
         ({"effort": 0}, "give `deadline` or `effort`"),
         ({"effort": 3000}, "enough in 0% of the draws"),
-        ({"modules": 73}, "everything is built"),
-        ({"modules": 400}, "far more than the 73 modules in the log"),
-        (EXPORT | {"deadline": "2027-06-01", "routine": 0}, "The log cannot tell"),
-        (EXPORT | {"effort": 0, "existing": 500}, "Modules left: 43."),
+        ({"modules": 73}, "nothing is open"),
+        ({"modules": 400}, "far more than the 73 in the log"),
+        (EXPORT | {"modules": 0, "deadline": "2027-06-01", "routine": 0}, "The log cannot tell"),
+        (EXPORT | {"modules": 0, "effort": 0, "existing": 500}, "The 43 modules left"),
+        (EXPORT | {"effort": 6401}, "that you have is enough in"),
+        ({"log": str(NO_TIME), "modules": 120}, "48 issues are open"),
+        ({"log": str(NO_TIME), "modules": 5000}, "No finish is in sight"),
+        ({"log": str(NO_TIME), "deadline": "2026-12-18"}, "at least 0 (50% sure)"),
+        ({"log": str(NO_TIME), "read_options": {"as_of": "2026-07-03"}}, "we cannot tell yet"),
     ],
 )
 def test_it_answers_what_the_targets_allow(parameters, sentence, monkeypatch):
-    run = Reading(monkeypatch, "plan_your_project", **parameters)
-    assert sentence in run.text and not re.search(r"\b(nan|inf)\b", run.text)
-    assert run.order == ["project_burn_up", "project_fit"]
+    assert sentence in read(monkeypatch, **parameters).text
 
 
-def test_the_fan_reaches_the_scope_when_the_sentence_says(monkeypatch):
-    run = Reading(monkeypatch, "plan_your_project", routine=0)
+def test_the_examples_scope_and_effort_are_not_applied_to_an_export(monkeypatch):
+    run = read(monkeypatch, log=str(suite.EXAMPLE_EXPORT))
+    hours = run.variables["hours"]
+    assert (hours.N, hours.available) == (run.variables["record"].modules, None) and hours.N != 100
+
+
+def test_an_export_with_no_time_needs_only_its_path(monkeypatch):
+    run = read(monkeypatch, log=str(NO_TIME))
+    assert "42 issues are open" in run.text and "Check:" not in run.text
+    assert list(run.charts) == ["project_burn_up"] and "No time is logged" in run.skipped["project_fit"]
+
+
+@pytest.mark.parametrize(("kept", "sentence"), [(",Done,", "nothing is open"), (",To Do,", "cannot tell")])
+def test_so_does_one_with_only_closed_or_only_open_issues(kept, sentence, tmp_path, monkeypatch):
+    _, header, *rows = NO_TIME.read_text("utf-8").splitlines()
+    path = tmp_path / "part.csv"
+    path.write_text("\n".join([header, *(row for row in rows if kept in row)]), "utf-8")
+    assert sentence in read(monkeypatch, log=str(path)).text
+
+
+def test_a_log_without_dates_still_has_its_hours(tmp_path, monkeypatch):
+    rows = suite.EXAMPLE_LOG.read_text("utf-8").splitlines()[1:]
+    path = tmp_path / "undated.csv"
+    path.write_text("\n".join(row.partition(",")[2] for row in rows), "utf-8")
+    run = read(monkeypatch, log=str(path))
+    assert list(run.charts) == ["project_fit"] and "can safely go to debugging" in run.text
+
+
+def test_the_burn_up_draws_the_scopes_history_and_the_dates(monkeypatch):
+    run = read(monkeypatch, log=str(NO_TIME))
     (chart,) = run.charts["project_burn_up"]
-    (line,) = [layer for layer in chart.layers if layer.label == "usual split"]
-    finish = run.variables["fit"].state.t + run.variables["even"]
-    assert line.x[line.y < 100][-1] <= finish <= line.x[line.y == 100][0]
+    layers, pace = {layer.label: layer for layer in chart.layers}, run.variables["pace"]
+    assert (layers["scope"].y[1], layers["scope"].y[-1], layers["closed"].y[-1]) == (92, 150, 108)
+    assert layers["if nothing is added"].x[-1] == pytest.approx(pace.plain_weeks)
+    assert layers["85% sure"].x[0] == pytest.approx(pace.weeks_left(0.85))
+    assert layers["_70% range"].y[-1] == pytest.approx(108 + pace.closed(8, 0.15))
+    assert pace.plain_weeks < layers["_Monte Carlo, 85%"].x[0] < 1.5 * pace.plain_weeks
 
 
-def test_a_released_copy_can_still_show_a_section(capsys):
-    page.show(Section("A question", Paragraph("An answer")), Figures())
-    assert "An answer" in capsys.readouterr().out
+@pytest.mark.parametrize(
+    ("path", "as_of", "options"),
+    [
+        (NO_TIME, "2026-12-18", []),
+        (suite.EXAMPLE_EXPORT, "2026-11-01", []),
+        (suite.EXAMPLE_LOG, "2026-12-18", ["--modules", "100"]),
+    ],
+    ids=["no time", "export", "log"],
+)
+def test_its_numbers_are_those_of_the_page(path, as_of, options, tmp_path, monkeypatch, swdev):
+    deadline = "2027-06-01"
+    made = swdev(
+        "report", path, "--as-of", as_of, "--deadline", deadline, *options, "--out", "a.html", cwd=tmp_path
+    )
+    assert made.returncode == 0, made.stderr
+    page = unescape(re.sub(r"<[^>]*>", "", (tmp_path / "a.html").read_text("utf-8")))
+    run = read(monkeypatch, log=str(path), deadline=deadline, read_options={"as_of": as_of})
+    found = run.variables
+    even, safe = (written(day_after(found["past"].today, weeks)) for weeks in found["finish"].values())
+    closed, bugs = found["closed"], found["bugs"]
+    sentences = [
+        f"At your pace of {weekly(found['r'])} a week",
+        f"take {span(found['P'])}, if nothing is added",
+        f"half were done by {even}, and 85% by {safe}",
+        f"is {chance(float(re.search(r'finishing by .*? is ([0-9.]+)%', run.text)[1]) / 100)}",
+        f"At least {closed[0]:,.0f} (50% sure), or {math.floor(closed[1]):,} (85% sure)",
+        f"Expect about {bugs[0]:,.0f} more by the deadline, and at most {math.ceil(bugs[1]):,}",
+    ]
+    if found["hours"]:
+        sentences.append(re.search(r"up to \d+% of the time left|No time is spare", run.text)[0])
+        verdict = "The log cannot tell whether the timing"
+        assert (verdict in run.text) == (verdict in page)
+    assert [sentence for sentence in sentences if sentence not in page] == []
