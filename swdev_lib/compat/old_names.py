@@ -54,6 +54,7 @@ MODULES = {
     "swdev_lib.runner.advising": "swdev_team.cli",
     "swdev_lib.runner.flags": "swdev_team.flags",
     "swdev_lib.runner.report": "swdev_team.report.page",
+    "swdev_lib.verification.adjoints": "swdev_lib.compat.adjoints",
     "swdev_lib.verification.derivation": "swdev_lib.compat.derivation",
     "swdev_lib.verification.printed": "swdev_lib.compat.printed",
     "swdev_lib.verification.symbolic": "swdev_lib.compat.symbolic",

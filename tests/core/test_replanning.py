@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
 from support import REFERENCE, close, extreme, ordinary
 
 import swdev_lib as sw
-from swdev_lib.verification.adjoints import integrate_adjoints
 from swdev_lib.verification.direct import solve_direct
 
 
@@ -14,6 +14,30 @@ def off_plan(seed, problem=ordinary):
     n = N * rng.choice([rng.uniform(0.01, 0.15), rng.uniform(0.15, 0.99)])
     m = model.singular_errors(n) * rng.choice([0, 10 ** rng.uniform(-1, 1.5)], p=[0.1, 0.9])
     return model, N, T, sw.State(model.build_time(n), n, m)
+
+
+def adjoint_rates(t, adjoints, plan, phase):
+    """-dH/dn and -dH/dm within a phase. A small imaginary step gives each to rounding."""
+    k0, k1, k2, k3, k4, k5 = plan.model.k
+    here = plan.at(np.clip(t, phase.start, np.nextafter(phase.end, 0)))
+    step = 1e-30
+    n, m = here.n + np.array([step * 1j, 0]), here.m + np.array([0, step * 1j])
+    n_dot = here.u / (k0 + k1 * n)
+    m_dot = (k2 + k3 * m + k4 * n) * n_dot - k5 * (1 - here.u) * m / n
+    return -(adjoints[0] * n_dot + adjoints[1] * m_dot).imag / step
+
+
+def integrate_adjoints(plan):
+    """t, lambda1 and lambda2 at six times within each phase, integrated back from T."""
+    adjoints, pieces = [plan.at(plan.T).lambda1, -1], []
+    accuracy = {"method": "DOP853", "rtol": 1e-10, "atol": 1e-300, "dense_output": True}
+    for phase in reversed(plan.phases):
+        t = phase.end - (phase.end - phase.start) * (np.arange(6) + 0.5) / 6
+        run = solve_ivp(adjoint_rates, (phase.end, phase.start), adjoints, args=(plan, phase), **accuracy)
+        assert run.success
+        adjoints = run.y[:, -1]
+        pieces.append(np.vstack([t, run.sol(t)]))
+    return np.hstack(pieces)
 
 
 @pytest.mark.parametrize("case", REFERENCE["later_start"])

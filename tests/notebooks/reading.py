@@ -3,7 +3,7 @@
 import warnings
 
 import matplotlib.pyplot as plt
-from shortcuts import CONSTANTS, ONCE, SHORTCUTS
+from shortcuts import CONSTANTS, SHORTCUTS
 
 from swdev_lib.explorers.live_figure import LiveFigure
 from swdev_lib.plots import Figures, plotted_data, render
@@ -47,7 +47,7 @@ class Reading:
         for method in (show, keep, skip):
             monkeypatch.setattr(Figures, method.__name__, method)
         monkeypatch.setattr("swdev_lib.plots.outputs.display", display)
-        for replacement in ONCE + SHORTCUTS.get(self.path.stem.split("_")[-1], []):
+        for replacement in SHORTCUTS.get(self.path.stem.split("_")[-1], []):
             monkeypatch.setattr(*replacement)
         if not draw:
             monkeypatch.setattr(LiveFigure, "png", lambda *_: b"")

@@ -4,18 +4,13 @@ import functools
 
 import swdev_lib as sw
 from swdev_lib import cases
-from swdev_lib.verification import adjoints, refinement
+from swdev_lib.verification import refinement
 from swdev_lib.verification.direct import solve_direct
 
 # A notebook's own names, which are replaced after any cell that sets them.
 CONSTANTS = {"samples": 6, "most_cycles": 4}
 CONSTANTS |= {"CHECKING_GRIDS": [12, 24], "USUAL_FINEST": 24, "IPOPT_ITERATIONS": 40}
 CONSTANTS |= {"VARIANT_GRIDS": [8, 16], "RECIPE_STEPS": 50, "TIMING_DRAWS": 10}
-
-# Scenarios share many of their examples.
-ONCE = [
-    (adjoints, "integrate_adjoints", functools.cache(adjoints.integrate_adjoints)),
-]
 
 
 def impatient(*project, max_iterations=None, **options):

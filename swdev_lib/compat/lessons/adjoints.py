@@ -9,8 +9,8 @@ from ...core.path import Path
 from ...core.plan import Plan
 from ...core.validation import Array
 from ...plots import Chart, Figures, say, views
-from ...verification.adjoints import integrate_adjoints
 from .. import views as old_views
+from ..adjoints import integrate_adjoints
 
 AGREEMENT = 1e-6  # between the closed forms and the integration, as a share of either
 LEAST_MEASURED = 1e-9  # a smaller change in the final errors is too close to the solver's rounding
