@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
+from .cells import readings
 from .vocabulary import MONTHS, WORDS, plain
 from .workbooks import Cell
 
@@ -29,6 +30,7 @@ _VERSION = re.compile(r"\d{1,4}(\.\d{1,3}){0,2}")  # 1.10 or 2.0.1
 _ISO_WEEK = re.compile(r"(?P<year>\d{4})\W?w(?P<week>\d\d?)")  # 2026-w05
 
 LAYOUTS = ("dmy", "mdy", "ymd")  # the orders in which day, month and year are written
+_SPREADSHEET_DAY_ZERO = date(1899, 12, 30).toordinal()
 _ANY_YEAR = 2000  # of dates without one, since it has a 29 February
 _EARLIEST_SHORT_YEAR = 69  # 69 is 1969, and 68 is 2068, as in POSIX
 _LONGEST_DATE = 100  # characters
@@ -108,8 +110,17 @@ def _version(text: str) -> Stamp:
     return Stamp(sum(part * _VERSION_BASE ** (2 - place) for place, part in enumerate(parts)), even=False)
 
 
-def stamp(cell: Cell, layout: str) -> Stamp:
-    """The cell's place in time, if dates are written in `layout`, or that is "version". Raises ValueError."""
+def _month(text: str) -> Stamp:
+    """A label such as 2026-04 or 4/2026, where it is known to be a month and no week."""
+    match = _YEAR_THEN_COUNT.fullmatch(text) or _COUNT_THEN_YEAR.fullmatch(text)
+    if not match:
+        raise ValueError(text)
+    return _day_stamp(int(match["year"]), int(match["count"]), 1, full=False)
+
+
+def _parse(cell: Cell, layout: str) -> Stamp:
+    if layout == "month":
+        return _month(str(cell))
     if isinstance(cell, date):
         return _day_stamp(cell.year, cell.month, cell.day)
     text = plain(str(cell)[:_LONGEST_DATE])
@@ -143,27 +154,27 @@ def stamp(cell: Cell, layout: str) -> Stamp:
     return _named_month(text)
 
 
-def month_stamp(cell: Cell) -> Stamp:
-    """A label such as 2026-04 or 4/2026, if it is known to be a month and no week. Raises ValueError."""
-    match = _YEAR_THEN_COUNT.fullmatch(str(cell)) or _COUNT_THEN_YEAR.fullmatch(str(cell))
-    if not match:
-        raise ValueError(cell)
-    return _day_stamp(int(match["year"]), int(match["count"]), 1, full=False)
+def stamp(cell: Cell, layout: str) -> Stamp | None:
+    """The cell's place in time, if it has one. `layout` is one of LAYOUTS, "month" or "version"."""
+    try:
+        return _parse(cell, layout)
+    except (ValueError, OverflowError):
+        return None
 
 
 def is_period(cell: Cell) -> bool:
     """Whether the cell is a place in time under some reading."""
-    for layout in (*LAYOUTS, "version"):
-        with suppress(ValueError, OverflowError):
-            stamp(cell, layout)
-            return True
-    return False
+    return any(stamp(cell, layout) for layout in (*LAYOUTS, "version"))
 
 
 def full_date(cell: Cell, layout: str) -> date | None:
     """The cell's date, if it gives a day, a month and a year under `layout`."""
-    try:
-        found = stamp(cell, layout)
-    except (ValueError, OverflowError):
-        return None
-    return found.day if found.is_full_date else None
+    found = stamp(cell, layout)
+    return found.day if found and found.is_full_date else None
+
+
+def serial_date(cell: Cell, years: range) -> date | None:
+    """The date that a spreadsheet has left as a number, such as 46027, if it falls in one of these years."""
+    day = _SPREADSHEET_DAY_ZERO + int(readings(cell).get(".", 0))
+    is_likely = date(years.start, 1, 1).toordinal() <= day < date(years.stop, 1, 1).toordinal()
+    return date.fromordinal(day) if is_likely else None

@@ -13,7 +13,7 @@ from swdev_lib.core.formats import rounded
 from swdev_lib.core.validation import Array
 
 from ..flags import option
-from . import backlogs, cells, debugging_records, period_column, planned_rows, slips, summary_rows, units
+from . import backlogs, cells, debugging_records, period_column, planned_rows, strays, summary_rows, units
 from .columns import note_unused, question_choices, refuse_misspellings, require
 from .cumulative import declared_totals, per_period, question_opening_balance, question_totals
 from .dates import Stamp
@@ -154,7 +154,7 @@ def _keep_facts(
         period_column.spell_out(table, period, day_first)
         possible_days = period_column.possible_days(table, period)
         if len(possible_days) == 1 and not all_rows:
-            slips.correct_date(table, period, possible_days[0])
+            strays.correct_date(table, period, possible_days[0])
     period_column.put_in_order(table, period, newest_first)
     days = period_column.start_days(period_column.settled(table, period))
     if len(possible_days) > 1 and not days:
@@ -166,7 +166,7 @@ def _keep_facts(
         return
     if days:
         planned_rows.drop_future(table, days)
-        slips.question_dates(table, period_column.start_days(period_column.settled(table, period)))
+        strays.question_dates(table, period_column.start_days(period_column.settled(table, period)))
     else:
         planned_rows.question_copies(table, numbers)
     table.question_hidden()
@@ -246,7 +246,7 @@ def _log(
     debugging_records.check_running_count(table, values["errors_found"])
     if period is not None and "debug_effort" not in present:
         period_column.question_gaps(table, period)
-    slips.question_amounts(table, values)
+    strays.question_amounts(table, values)
     _fill_absent(table, values)
     if "build_effort" in present:
         question_opening_balance(table, values["modules_built"], values["build_effort"])
@@ -282,7 +282,7 @@ def _backlog(table: Table, wanted: Wanted, decimal: str | None, all_rows: bool) 
     if "build_time" in values:
         cells.refuse(table, "build_time", values["build_time"] == 0, "is not positive")
     units.common_unit(table, values, converted)
-    slips.question_amounts(table, values)
+    strays.question_amounts(table, values)
     items: dict[str, object] = dict(values)
     if "name" in table.found:
         names = [str(cell) for cell in table.column("name")]

@@ -2,17 +2,14 @@
 
 import calendar
 import re
-from contextlib import suppress
-from datetime import date, timedelta
-from typing import NamedTuple
+from datetime import date
 
 import numpy as np
 
 from swdev_lib.core.validation import Array
 
 from ..flags import option
-from .cells import readings
-from .dates import LAYOUTS, Stamp, full_date, is_period, month_stamp, stamp
+from .dates import LAYOUTS, Stamp, full_date, is_period, serial_date, stamp
 from .headers import has_word
 from .tables import Table, quoted
 from .vocabulary import WORDS, key
@@ -30,8 +27,7 @@ _LEAST_FULL_DATE = 10_000  # smaller stamps are mere counts, by which it is not 
 _SAMPLE_ROWS = 3  # how many cells are tried, to tell whether a column holds dates
 _FIRST_COLUMNS = 30  # those that are searched in full for labels that run one way
 _LONGEST_PERIOD = 370  # days; a reading with longer ones has taken the day for the year
-_EXCEL_DAY_ZERO = date(1899, 12, 30)
-_EXCEL_DAYS = range(32_874, 54_789)  # 1990 to 2049, as a spreadsheet numbers them
+_SERIAL_YEARS = range(1990, 2050)  # other numbers under a header such as "Day" are more likely counts
 _GAP = 1.5  # times the shortest step: more than months differ by, and less than one period missed
 
 
@@ -53,36 +49,28 @@ def _readings(cells: list[Cell], layouts: tuple[str, ...] = LAYOUTS) -> list[lis
     """The cells' places in time, under each layout that makes sense of them all, and differs."""
     readings = []
     for layout in layouts:
-        try:
-            stamps = [stamp(cell, layout) for cell in cells]
-        except (ValueError, OverflowError):
-            continue
-        if stamps and stamps not in readings:
+        stamps = [found for cell in cells if (found := stamp(cell, layout))]
+        if stamps and len(stamps) == len(cells) and stamps not in readings:
             readings.append(stamps)
     return readings
 
 
-class _Orders(NamedTuple):
-    """The rows' order in time, under each way to read their dates."""
+def _directions(cells: list[Cell]) -> set[int]:
+    """1 if the labels can be read as rising throughout, and -1 if as falling. They may allow both."""
+    for layouts in (LAYOUTS, ("version",)):
+        steps = [_steps(stamps) for stamps in _readings(cells, layouts)]
+        if found := {1 if all(each >= 0) else -1 for each in steps if all(each >= 0) or all(each <= 0)}:
+            return found
+    return set()
 
-    straight: list[list[int]]  # where the rows already run one way
-    shuffled: list[list[int]]  # where they do not, but have full dates to be sorted by
 
-
-def _orders(cells: list[Cell], layouts: tuple[str, ...] = LAYOUTS) -> _Orders:
-    orders = _Orders(straight=[], shuffled=[])
-    as_written = list(range(len(cells)))
-    for stamps in _readings(cells, layouts):
-        steps = _steps(stamps)
-        if all(steps >= 0):
-            orders.straight.append(as_written)
-        elif all(steps <= 0):
-            orders.straight.append(as_written[::-1])
-        elif all(not each.wraps and each.value > _LEAST_FULL_DATE for each in stamps):
-            orders.shuffled.append(np.argsort([each.value for each in stamps], kind="stable").tolist())
-    if not orders.straight and layouts == LAYOUTS:
-        orders.straight.extend(_orders(cells, ("version",)).straight)
-    return orders
+def _sorted_orders(cells: list[Cell]) -> list[list[int]]:
+    """The rows' order in time, under each reading that gives them full dates to be sorted by."""
+    return [
+        np.argsort([each.value for each in stamps], kind="stable").tolist()
+        for stamps in _readings(cells)
+        if all(not each.wraps and each.value > _LEAST_FULL_DATE for each in stamps)
+    ]
 
 
 def _holds_dates(table: Table, column: int) -> bool:
@@ -96,7 +84,7 @@ def _counts_periods(table: Table, column: int) -> bool:
     if not has_word(header, f"{WORDS.period}|{WORDS.series}") or has_word(header, WORDS.not_a_period):
         return False
     labels = [row.cells[column] for row in table.rows if is_period(row.cells[column])]
-    return len(set(labels)) > len(table.rows) / 2 and bool(_orders(labels).straight)
+    return len(set(labels)) > len(table.rows) / 2 and bool(_directions(labels))
 
 
 def find(table: Table) -> int | None:
@@ -118,50 +106,42 @@ def spell_out(table: Table, column: int, day_first: bool | None) -> None:
     may_be_serials = _HEADER.fullmatch(key(table.header[column]))
     for row in table.rows:
         cell = row.cells[column]
-        serial = int(readings(cell).get(".", 0))
-        if may_be_serials and serial in _EXCEL_DAYS:
-            row.cells[column] = _EXCEL_DAY_ZERO + timedelta(days=serial)
-        elif day_first is not None and _readings([cell], (layout,)):
-            found = stamp(cell, layout)
+        if may_be_serials and (day := serial_date(cell, _SERIAL_YEARS)):
+            row.cells[column] = day
+        elif day_first is not None and (found := stamp(cell, layout)):
             if found.is_full_date and found.day:
                 row.cells[column] = found.day
             elif found.wraps and found.value > _LEAST_FULL_DATE:  # a day and a month, with no year
                 row.cells[column] = f"{date.fromordinal(int(found.value)):%d %b}"
-        elif day_first is not None and _readings([cell], (other_layout,)):
+        elif day_first is not None and stamp(cell, other_layout):
             place = table.place(row.number, column)
-            raise ValueError(
-                f"{place}: {quoted(cell)} is no date in the order that {option('day_first')} gives."
-            )
+            raise ValueError(f"{place}: {quoted(cell)} is no date in the order of {option('day_first')}.")
 
 
 def possible_days(table: Table, column: int) -> list[list[date]]:
     """The rows' days under each reading that gives periods of a likely length, whatever their order."""
-    dated = [stamps for stamps in _readings([row.cells[column] for row in table.rows]) if start_days(stamps)]
+    dated = [stamps for stamps in _readings(table.cells(column)) if start_days(stamps)]
     if len(dated) > 1 and len(table.rows) > 1:
         dated = [stamps for stamps in dated if np.median(abs(_steps(stamps))) < _LONGEST_PERIOD]
     return [start_days(stamps) for stamps in dated]
 
 
-def _order_despite_names(table: Table, cells: list[Cell]) -> list[list[int]]:
-    """The order of numbered periods among which some have a name, such as "Hardening"."""
+def _directions_despite_names(table: Table, cells: list[Cell]) -> set[int]:
+    """The direction of numbered periods among which some have a name, such as "Hardening"."""
     numbered = [cell for cell in cells if is_period(cell)]
     if len(numbered) < 2 or len(numbered) == len(cells) or "" in cells:
-        return []
+        return set()
     if any(stamps[0].value > _LEAST_FULL_DATE for stamps in _readings(numbered)):
-        return []  # among dates, other text is more likely a slip
-    as_written = list(range(len(cells)))
-    orders = [as_written if order[0] == 0 else as_written[::-1] for order in _orders(numbered).straight]
-    if orders:
+        return set()  # among dates, other text is more likely a slip
+    if directions := _directions(numbered):
         name = next(cell for cell in cells if not is_period(cell))
-        table.notes.append(
-            f"Periods without a number, such as {quoted(name)}, keep their place among the others."
-        )
-    return orders
+        table.notes.append(f"Periods without a number, such as {quoted(name)}, keep their place.")
+    return directions
 
 
 def _restart(table: Table, column: int) -> str:
     """Where the labels first return to their lowest, if they do."""
-    for stamps in _readings([row.cells[column] for row in table.rows]):
+    for stamps in _readings(table.cells(column)):
         values = [each.value for each in stamps]
         for index in range(1, len(values)):
             if values[index] < values[index - 1] and values[index] <= values[0] < values[1]:
@@ -183,14 +163,10 @@ def _why_no_order(table: Table, column: int) -> str:
             return f"{table.place(odd[0].number, column)} is not written like the other dates. Correct it."
     if restart := _restart(table, column):
         return (
-            f"{table.name}: {restart}, so it neither rises nor falls throughout. If these are several "
-            f"releases or projects, give each a file of its own. "
-            f"Or do they follow one another? {_ask_for_order()}"
+            f"{table.name}: {restart}, so it neither rises nor falls throughout. Give each release or "
+            f"project a file of its own. Or do they follow one another? {_ask_for_order()}"
         )
-    return (
-        f"{table.name}: column {table.header[column]!r} neither rises nor falls throughout. "
-        f"{_ask_for_order()}"
-    )
+    return f"{table.name}: {table.header[column]!r} neither rises nor falls throughout. {_ask_for_order()}"
 
 
 def _counts(cells: list[Cell]) -> list[int]:
@@ -202,7 +178,7 @@ def _counts(cells: list[Cell]) -> list[int]:
 
 def _question_countdown(table: Table) -> None:
     """Warn if there is no column of periods, but the first one counts down."""
-    counts = _counts([row.cells[0] for row in table.rows])
+    counts = _counts(table.cells(0))
     if 0 in table.spare_columns() and len(counts) > 2 and all(np.diff(counts) == -1):
         table.doubt(
             f"column {table.header[0]!r} counts down, but the first row is taken as the oldest. "
@@ -212,7 +188,7 @@ def _question_countdown(table: Table) -> None:
 
 def _question_repeats(table: Table, column: int) -> None:
     header = table.header[column]
-    cells = [row.cells[column] for row in table.rows]
+    cells = table.cells(column)
     counts = _counts(cells)
     is_calendar = max(counts, default=0) >= _WEEKS_IN_YEAR or has_word(header, "month")
     if counts and not is_calendar and (restart := _restart(table, column)):
@@ -231,16 +207,16 @@ def put_in_order(table: Table, column: int | None, newest_first: bool | None) ->
         _question_countdown(table)
         return
     header = table.header[column]
-    cells = [row.cells[column] for row in table.rows]
-    straight, shuffled = _orders(cells)
-    straight = straight or _order_despite_names(table, cells)
+    cells = table.cells(column)
+    directions = _directions(cells) or _directions_despite_names(table, cells)
     ends = cells[:_SAMPLE_ROWS] + cells[-_SAMPLE_ROWS:]
-    if not straight and not (_HEADER.fullmatch(key(header)) and any(is_period(cell) for cell in ends)):
+    if not directions and not (_HEADER.fullmatch(key(header)) and any(is_period(cell) for cell in ends)):
         table.doubt(
             f"column {header!r} gives no order, so the oldest row is taken as first. {_ask_for_order()}"
         )
         return
-    orders = straight or shuffled
+    as_written = list(range(len(cells)))
+    orders = [as_written[::direction] for direction in directions] or _sorted_orders(cells)
     if not orders:
         raise ValueError(_why_no_order(table, column))
     if any(order != orders[0] for order in orders):
@@ -250,7 +226,7 @@ def put_in_order(table: Table, column: int | None, newest_first: bool | None) ->
             f"{option('day_first')}, or give {option('newest_first')}."
         )
     table.rows = [table.rows[i] for i in orders[0]]
-    if not straight:
+    if not directions:
         table.doubt(f"the rows were out of order, and were sorted by {header!r}.")
     elif orders[0][0] != 0:
         table.notes.append(f"The rows run newest first by {header!r}, and were reversed.")
@@ -266,11 +242,9 @@ def settled(table: Table, column: int | None) -> list[Stamp]:
     """The rows' places in time, if just one reading runs forwards, or is regular. Otherwise nothing."""
     if column is None:
         return []
-    cells = [row.cells[column] for row in table.rows]
-    if has_word(table.header[column], WORDS.month):
-        with suppress(ValueError):
-            return [month_stamp(cell) for cell in cells]
-    readings = _readings(cells)
+    cells = table.cells(column)
+    months = _readings(cells, ("month",)) if has_word(table.header[column], WORDS.month) else []
+    readings = months or _readings(cells)
     if len(readings) > 1 and len(table.rows) > 1:
         readings = [stamps for stamps in readings if all(_steps(stamps) >= 0)]
         readings = [stamps for stamps in readings if _steps(stamps).min(initial=np.inf) < _LONGEST_PERIOD]
@@ -316,7 +290,7 @@ def _skips(stamps: list[Stamp]) -> int:
 def question_gaps(table: Table, column: int) -> None:
     """Warn if periods are missing from a record in which each row counts as one unit of effort."""
     stamps = settled(table, column)
-    readings = [stamps] if stamps else _readings([row.cells[column] for row in table.rows])
+    readings = [stamps] if stamps else _readings(table.cells(column))
     if missing := min((_skips(stamps) for stamps in readings), default=0):
         table.doubt(
             f"column {table.header[column]!r} skips about {missing} periods. With no column of effort, each "

@@ -62,9 +62,13 @@ class Table:
         """The positions that hold none of our columns."""
         return [i for i in range(len(self.header)) if i not in self.found.values()]
 
+    def cells(self, position: int) -> list[Cell]:
+        """The cells of any column."""
+        return [row.cells[position] for row in self.rows]
+
     def column(self, name: str) -> list[Cell]:
         """The cells of one of our columns."""
-        return [row.cells[self.found[name]] for row in self.rows]
+        return self.cells(self.found[name])
 
     def doubt(self, text: str) -> None:
         """Record a warning about this file."""

@@ -3,9 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from ...flags import option
 from .. import table_search, vocabulary
+from ..cells import HOURS_IN
 from ..headers import Wanted
 from ..table_search import Source
 from ..tables import Row, Table, trim
@@ -25,6 +27,14 @@ Layout = dict[str, list[int]]
 """The positions of each of our columns, best first."""
 
 
+class WorkEntry(NamedTuple):
+    """The position of an issue, a date as it is written, and the hours worked then."""
+
+    issue: int
+    day: str
+    hours: float
+
+
 @dataclass
 class Export:
     """A `table` with a row for each issue and every column of HEADERS. One that the file lacks is empty."""
@@ -32,17 +42,13 @@ class Export:
     table: Table
     headers: dict[str, str]  # of the columns that the file has
     habits: vocabulary.Habits
-    work: list[tuple[int, str]] = field(default_factory=list)  # each entry, after its issue's position
+    work: list[WorkEntry] = field(default_factory=list)
 
     def texts(self, name: str) -> list[str]:
         """A column as text."""
         if name not in self.headers:
             return [""] * len(self.table.rows)
         return [str(cell) for cell in self.table.column(name)]
-
-    def place(self, issue: int, name: str) -> str:
-        """A cell, for a message."""
-        return self.table.place(self.table.rows[issue].number, self.table.found[name])
 
 
 def _layout(header: Sequence[Cell], wanted: Wanted) -> Layout:
@@ -71,6 +77,15 @@ def _require_dates_and_states(source: Source, layout: Layout) -> None:
     )
 
 
+def _work_entry(table: Table, number: int, text: str) -> WorkEntry:
+    """One of Jira's entries, for the issue that is about to be added."""
+    parts = [part.strip() for part in text.rsplit(";", 3)[-3:]]
+    if len(parts) != 3 or not parts[0] or not parts[2].isdecimal():
+        place = table.place(number, table.found["work"])
+        raise ValueError(f"{place}: {text[-60:]!r} is not a work entry: comment;date;author;seconds.")
+    return WorkEntry(len(table.rows), parts[0], float(parts[2]) * HOURS_IN["seconds"])
+
+
 def _keep(export: Export, number: int, cells: Sequence[Cell], layout: Layout) -> None:
     """Add an issue. Its work entries go into a list of their own."""
     table = export.table
@@ -79,10 +94,8 @@ def _keep(export: Export, number: int, cells: Sequence[Cell], layout: Layout) ->
     kept: dict[str, Cell] = dict.fromkeys(HEADERS, "")
     for name, positions in layout.items():
         if name == "work":
-            for position in positions:
-                if entry := str(cells[position]).strip():
-                    without_comment = ";".join(entry.rsplit(";", 3)[-3:])
-                    export.work.append((len(table.rows), without_comment))
+            entries = [str(cells[position]).strip() for position in positions]
+            export.work.extend(_work_entry(table, number, entry) for entry in entries if entry)
         elif name in LISTS:
             kept[name] = "\n".join(str(cells[position]).strip() for position in positions)
         else:

@@ -181,8 +181,9 @@ def read_tracker(
     """
     source = export.read(Path(path), dict(columns or {}), encoding, sheet)
     table = source.table
-    options = issues.Options(dict(types or {}), dict(statuses or {}), day_first, unit, decimal, all_rows)
-    found = _usable(issues.build(source, options), project, source)
+    found = _usable(
+        issues.build(source, types, statuses, day_first, unit, decimal, all_rows), project, source
+    )
     if date_by_work:
         found = _dated_by_work(found)
     today = found.last_day if as_of is None else _as_day(as_of)

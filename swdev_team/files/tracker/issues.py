@@ -16,7 +16,7 @@ Days are ordinal numbers, times are hours, and NaN means no day. The table's col
 """
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -24,24 +24,12 @@ import pandas as pd
 
 from swdev_lib.core.validation import Array
 
-from . import kinds, slips, values
-from .export import Export
+from . import kinds, mistyped, values
+from .export import Export, WorkEntry
 
 LEAST_UNENTERED = 1 / 50  # hours: Jira rounds a total to the minute
 MOST_LEVELS = 20  # of sub-tasks under sub-tasks
 LINK = re.compile(r"(?:#|/issues/)(\d+)")  # a parent such as "Feature #12: Cart", or its address
-
-
-@dataclass(frozen=True)
-class Options:
-    """`read_tracker`'s options on what the cells mean."""
-
-    types: dict[str, str] | None
-    statuses: dict[str, str] | None
-    day_first: bool | None
-    unit: str | None
-    decimal: str | None
-    all_rows: bool
 
 
 class Issues(NamedTuple):
@@ -65,13 +53,13 @@ class Issues(NamedTuple):
         return Issues(table, self.work[self.work["issue"].isin(table.index)])
 
 
-def _types(export: Export, options: Options) -> pd.DataFrame:
+def _types(export: Export, types: Mapping[str, str] | None) -> pd.DataFrame:
     """Each issue's type, from its labels if need be, with the role and the kind that this alone gives."""
     names, labels = export.texts("type"), export.texts("labels")
     untyped = {name for name in set(names) if kinds.is_untyped(name)}
     labels = [cell if name in untyped else "" for name, cell in zip(names, labels, strict=True)]
     present = {"no type", *names, *(label for cell in set(labels) for label in kinds.split_labels(cell))}
-    choices = kinds.checked(options.types, kinds.KINDS, sorted(present), "types")
+    choices = kinds.checked(types, kinds.KINDS, sorted(present), "types")
     by_labels = {cell: kinds.type_from_labels(cell, choices) for cell in set(labels)}
     names = [by_labels[cell] or name or "no type" for name, cell in zip(names, labels, strict=True)]
     with_habits = export.habits.own_types | choices
@@ -126,16 +114,16 @@ def _add_owners(table: pd.DataFrame, export: Export) -> None:
     table["childless"] = shows_parents & np.array(is_epic) & ~table.index.isin(set(parents))
 
 
-def _add_endings(table: pd.DataFrame, export: Export, days: dict[str, Array], options: Options) -> None:
+def _add_endings(
+    table: pd.DataFrame, export: Export, days: dict[str, Array], statuses: Mapping[str, str] | None
+) -> None:
     """How each issue stands, by its status, and the best date there is for its closing."""
     by_labels = {cell: kinds.resolution_from_labels(cell) for cell in set(table["labels"])}
     stated = zip(table["labels"].tolist(), export.texts("resolution"), strict=True)
     resolutions = [by_labels[labels] or own for labels, own in stated]
     words = list(zip(export.texts("status"), export.texts("status_category"), resolutions, strict=True))
     present = {word for three in set(words) for word in three}
-    choices = export.habits.own_statuses | kinds.checked(
-        options.statuses, kinds.OUTCOMES, present, "statuses"
-    )
+    choices = export.habits.own_statuses | kinds.checked(statuses, kinds.OUTCOMES, present, "statuses")
     by_words = {three: kinds.outcome(three[0], three[1], three[2], choices) for three in set(words)}
     outcome = pd.Series([by_words[three] for three in words])
     cancelled = pd.Series(days["cancelled"])
@@ -183,13 +171,21 @@ def _projects(export: Export) -> list[str]:
     return [prefix[1] if prefix else "" for prefix in prefixes]
 
 
-def build(export: Export, options: Options) -> Issues:
-    """Every row of the export, as it stood when it was made."""
-    days = values.days(export, options.day_first)
-    owners_of_work = np.array([issue for issue, _ in export.work], dtype=int)
-    work = pd.DataFrame({"issue": owners_of_work, "day": days["work"], "hours": values.work_hours(export)})
+def build(
+    export: Export,
+    types: Mapping[str, str] | None,
+    statuses: Mapping[str, str] | None,
+    day_first: bool | None,
+    unit: str | None,
+    decimal: str | None,
+    all_rows: bool,
+) -> Issues:
+    """Every row of the export, as it stood when it was made. The options are `read_tracker`'s."""
+    days = values.days(export, day_first)
+    work = pd.DataFrame(export.work, columns=WorkEntry._fields).astype({"issue": int, "hours": float})
+    work["day"] = days["work"]
 
-    table = _types(export, options)
+    table = _types(export, types)
     table["row"] = [row.number for row in export.table.rows]
     for name in ("title", "status", "release", "pull_request"):
         table[name] = export.texts(name)
@@ -198,16 +194,15 @@ def build(export: Export, options: Options) -> Issues:
     for name in ("created", "started", "updated"):
         table[name] = days[name]
     _add_owners(table, export)
-    _add_endings(table, export, days, options)
+    _add_endings(table, export, days, statuses)
 
     table["points"] = values.points(export)
-    table["estimate"] = values.hours(export, "estimate", options.unit, options.decimal)
+    table["estimate"] = values.hours(export, "estimate", unit, decimal)
     entered = work.groupby("issue")["hours"].sum().reindex(table.index, fill_value=0)
-    unentered = values.hours(export, "spent", options.unit, options.decimal) - entered
+    unentered = values.hours(export, "spent", unit, decimal) - entered
     table["unentered"] = unentered.where(unentered > LEAST_UNENTERED * (entered > 0), 0)
-    if not options.all_rows:
-        for warning in slips.set_aside(table, work):
-            export.table.doubt(warning)
+    if not all_rows:
+        mistyped.set_aside(table, work, export.table)
     return Issues(table, _fill_dates(table, work))
 
 

@@ -1,7 +1,6 @@
 """An export's dates as day numbers, with NaN for none, and its times as hours."""
 
 import re
-from datetime import date
 from functools import lru_cache
 from itertools import chain
 
@@ -18,8 +17,7 @@ from ..workbooks import Cell
 from .export import DATES, Export
 
 NOTHING = ("", "-", "null", "none", "n/a", "nat")
-EXCEL_DAY_ZERO = date(1899, 12, 30).toordinal()
-EXCEL_DAYS = (25_000, 75_000)  # 1968 to 2105, as Excel numbers them
+SERIAL_YEARS = range(1968, 2106)  # wide, so that a mistyped year is named as such
 TIME_OF_DAY = re.compile(r"[T\s,]+\d\d?:\d\d.*")
 # A tracker's seconds are seldom under a minute. If some are, the median must still be a real piece of work.
 LEAST_SECONDS = 60
@@ -29,37 +27,18 @@ LEAST_MEDIAN_SECONDS = 900
 @lru_cache(maxsize=4096)
 def _day(cell: Cell, layout: str) -> float | None:
     """The day as it is written, whatever its time zone. None if it is no date in this layout."""
-    if isinstance(cell, date):
-        return cell.toordinal()
     if str(cell).casefold() in NOTHING:
         return np.nan
-    serial = cells.readings(cell).get(".", 0)
-    if EXCEL_DAYS[0] < serial < EXCEL_DAYS[1]:
-        return EXCEL_DAY_ZERO + int(serial)
-    day = dates.full_date(cell, layout)
+    day = dates.serial_date(cell, SERIAL_YEARS) or dates.full_date(cell, layout)
     return day.toordinal() if day else None
-
-
-def _work_dates(export: Export) -> list[Cell]:
-    """The date of each work entry."""
-    found: list[Cell] = []
-    for issue, entry in export.work:
-        parts = [part.strip() for part in entry.split(";")]
-        if len(parts) != 3 or not parts[0] or not parts[2].isdecimal():
-            raise ValueError(
-                f"{export.place(issue, 'work')}: {entry[-60:]!r} is not a work entry, "
-                "which reads comment;date;author;seconds."
-            )
-        found.append(parts[0])
-    return found
 
 
 def _first_place(export: Export, columns: dict[str, list[Cell]], cell: Cell) -> str:
     """Where a date first appears, for a message."""
     name = next(name for name, column in columns.items() if cell in column)
     position = columns[name].index(cell)
-    issue = export.work[position][0] if name == "work" else position
-    return f"{export.place(issue, name)}: {quoted(cell)}"
+    row = export.table.rows[export.work[position].issue if name == "work" else position]
+    return f"{export.table.place(row.number, export.table.found[name])}: {quoted(cell)}"
 
 
 def days(export: Export, day_first: bool | None) -> dict[str, Array]:
@@ -68,7 +47,7 @@ def days(export: Export, day_first: bool | None) -> dict[str, Array]:
     One layout must serve the whole file. If two do, and they differ, the user has to say.
     """
     columns = {name: export.table.column(name) for name in DATES}
-    columns["work"] = _work_dates(export)
+    columns["work"] = [entry.day for entry in export.work]
     for name, column in columns.items():
         columns[name] = [TIME_OF_DAY.sub("", cell) if isinstance(cell, str) else cell for cell in column]
     for name in ("changed", "updated"):  # these only stand in for others, and never have a file refused
@@ -99,12 +78,6 @@ def points(export: Export) -> Array:
     return np.where(amounts < 0, np.nan, amounts)  # Pivotal writes -1 for none
 
 
-def work_hours(export: Export) -> Array:
-    """The hours of each work entry."""
-    seconds = [float(entry.rpartition(";")[2]) for _, entry in export.work]
-    return np.array(seconds) * cells.HOURS_IN["seconds"]
-
-
 def _unit(export: Export, name: str, given: str | None, amounts: list[float]) -> str:
     """The unit of a column's plain amounts, by the user, the header or the tracker. Or else empty text."""
     header = export.table.header_of(name)
@@ -126,9 +99,7 @@ def hours(export: Export, name: str, given_unit: str | None, decimal: str | None
     if name not in export.headers:
         return np.zeros(len(table.rows))
     column, header = table.found[name], table.header_of(name)
-    for row in table.rows:
-        if str(row.cells[column]).casefold() in NOTHING:
-            row.cells[column] = 0
+    table.fill(name, {cell for cell in table.column(name) if str(cell).casefold() in NOTHING}, 0)
     converted = units.read_durations(table, [name])[name]
     plain = [cells.readings(row.cells[column]) for row in table.rows if row.number not in converted]
     amounts = [

@@ -7,16 +7,13 @@ import pandas as pd
 
 from ...flags import option
 from .. import strays
+from ..tables import Table
 
 NEAR = 7  # days. A slip hits one cell, so a date is believed if its issue has another of its dates so near.
 LEAST_DAYS = 10  # with fewer different days, as when a backlog was just imported, none is far
 DATES = {"created": "is created", "started": "is started", "closed": "is closed", "work": "has work"}
 AMOUNTS = {"unentered": "hours spent", "estimate": "hours estimated", "points": "points"}
 PLAUSIBLE = 40  # so many hours or points are never a slip, however small the others are
-
-
-def _issue(table: pd.DataFrame, issue: int) -> str:
-    return f"{table['key'][issue]} (row {table['row'][issue]})".strip()
 
 
 def _far_dates(table: pd.DataFrame, work: pd.DataFrame) -> pd.Series:
@@ -31,9 +28,13 @@ def _far_dates(table: pd.DataFrame, work: pd.DataFrame) -> pd.Series:
     return far[is_work | ~(is_old_issue | is_in_tail)]
 
 
-def set_aside(table: pd.DataFrame, work: pd.DataFrame) -> list[str]:
-    """Erase the stray dates and huge work entries, in place. Returns a warning for each stray of any kind."""
-    said = []
+def set_aside(table: pd.DataFrame, work: pd.DataFrame, file: Table) -> None:
+    """Erase the stray dates and huge work entries, in place, and warn of each stray of any kind."""
+
+    def warn(issue: int, what: str) -> None:
+        name = f"{table['key'][issue]} (row {table['row'][issue]})".strip()
+        file.doubt(f"{name} {what} Correct it, or confirm it with {option('all_rows')}.")
+
     for (name, position), day in _far_dates(table, work).to_dict().items():
         issue = work["issue"][position] if name == "work" else position
         others = [table[other][issue] for other in ("created", "started", "closed") if other != name]
@@ -41,16 +42,11 @@ def set_aside(table: pd.DataFrame, work: pd.DataFrame) -> list[str]:
         if not is_confirmed and not any(abs(other - day) <= NEAR for other in others):
             frame, column = (work, "day") if name == "work" else (table, name)
             frame.loc[position, column] = np.nan
-            said.append(
-                f"{_issue(table, issue)} {DATES[name]} on {date.fromordinal(int(day))}, "
-                "far from all other dates. That date is not used."
-            )
+            warn(issue, f"{DATES[name]} on {date.fromordinal(int(day))}, far from all other dates: not used.")
     huge = strays.far_amounts(work["hours"]) & (work["hours"] > PLAUSIBLE)
     for issue, hours in zip(work["issue"][huge], work["hours"][huge], strict=True):
-        said.append(f"{_issue(table, issue)} has a work entry of {hours:,.0f} hours, which is left out.")
+        warn(issue, f"has a work entry of {hours:,.0f} hours, which is left out.")
     work.loc[huge, "hours"] = 0
     for name, what in AMOUNTS.items():
         for issue in table.index[strays.far_amounts(table[name]) & (table[name] > PLAUSIBLE)]:
-            amount = f"{table[name][issue]:,.0f} {what}"
-            said.append(f"{_issue(table, issue)} has {amount}, far more than any other. They count.")
-    return [f"{text} Correct it, or confirm it with {option('all_rows')}." for text in said]
+            warn(issue, f"has {table[name][issue]:,.0f} {what}, far more than any other. They count.")
