@@ -14,7 +14,7 @@ from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Transform
 from numpy.typing import ArrayLike
 
-from ..core.validation import Array
+from ..core.validation import Array, Mask
 from .chart import RULES, Layer
 from .style import color_of
 
@@ -34,7 +34,9 @@ ANCHORS = 21
 SIDES = np.array([(0, 1), (0, -1), (-1, 1), (1, -1), (1, 1), (-1, -1), (1, 0), (-1, 0)])  # the best first
 GAP_TO_LINE = 3
 GAP_TO_MARKER = 5
-LIKED = {"line": 0.7, "points": 0.7, "band": 0.5, "vertical": 0.95, "horizontal": 0.95}  # of the way along
+# The anchor that is liked best, as a share of the way along.
+LIKED = {"line": 0.7, "points": 0.7, "band": 0.5, "phase": 0.1, "vertical": 0.95, "horizontal": 0.95}
+REGIONS = ("band", "phase")  # the label sits on the middle of these, and not beside it
 
 # What a place costs. Being a whole line's length from the liked anchor costs 1.
 COST_OF_SIDE = 0.01  # for each step down SIDES: it only settles near ties
@@ -81,6 +83,18 @@ class Label(NamedTuple):
         )
 
 
+class Box(NamedTuple):
+    """The room that a text takes, in points from the panel's corner."""
+
+    centre: Array
+    half_size: Array
+
+    def touches(self, other: "Box") -> Mask:
+        """Whether the two overlap, or nearly. With a row of centres, there is an answer for each."""
+        gaps = abs(self.centre - other.centre) - self.half_size - other.half_size
+        return np.max(gaps, axis=-1) < TOUCHING
+
+
 def label_font() -> FontProperties:
     """The font of labels, under the present rcParams."""
     return FontProperties(size=SMALLER * rcParams["font.size"])
@@ -97,7 +111,7 @@ def text_width(label: str, font: FontProperties) -> float:
     return max(widths)
 
 
-class _Panel:
+class Panel:
     """A panel's size in points, its labels' font, and the way from its data to shares of its size."""
 
     def __init__(self, ax: Axes, font: FontProperties) -> None:
@@ -118,7 +132,7 @@ class _Panel:
         return np.array([text_width(text, self.font) / 2, HALF_HEIGHT * self.em])
 
 
-def _middle_of_band(panel: _Panel, layer: Layer) -> Array:
+def _middle_of_band(panel: Panel, layer: Layer) -> Array:
     """The line midway up what shows of a band, where that is at least half as tall as at its tallest."""
     lower_edge = panel.shares(layer.x, layer.y)
     upper_edge = panel.shares(layer.x, layer.z)
@@ -128,10 +142,18 @@ def _middle_of_band(panel: _Panel, layer: Layer) -> Array:
     return middle[height >= np.nanmax(height, initial=0) / 2]
 
 
-def _course(panel: _Panel, layer: Layer) -> Array:
+def _edges_of_phase(panel: Panel, layer: Layer) -> Array:
+    """Where what shows of a phase begins and ends, in shares of the panel's width."""
+    return panel.shares(np.append(layer.x, layer.z), [panel.bottom, panel.bottom])[:, 0].clip(0, 1)
+
+
+def _course(panel: Panel, layer: Layer) -> Array:
     """The points that a layer passes through, in shares of the panel. A rule runs down or to the left."""
     if layer.kind == "band":
         return _middle_of_band(panel, layer)
+    if layer.kind == "phase":
+        middle = _edges_of_phase(panel, layer).mean()
+        return np.array([(middle, 1), (middle, 0)])
     if layer.kind not in RULES:
         return panel.shares(layer.x, layer.y)
     if layer.kind == "vertical":
@@ -153,22 +175,26 @@ def _evenly_spaced(corners: Array) -> Array:
     return np.column_stack([np.interp(even, along, x), np.interp(even, along, y)])
 
 
-def _trace(panel: _Panel, layer: Layer) -> Array:
-    """Spots that the layer covers, or for a band its middle, in points from the panel's corner."""
-    course = _course(panel, layer)
+def spots_along(panel: Panel, course: Array, joined: bool = True) -> Array:
+    """The spots that ink through these shares of the panel would cover, in points from its corner."""
     finite = np.isfinite(course).all(axis=1)
     spots = course[finite].clip(-FARTHEST, 1 + FARTHEST) * panel.size
-    if layer.kind != "points" and len(spots) > 1:
+    if joined and len(spots) > 1:
         spots = _evenly_spaced(spots)
     inside = (spots > -1) & (spots < panel.size + 1)  # a line along the edge counts
     return spots[inside.all(axis=1)]
 
 
-def _candidates(panel: _Panel, layer: Layer, trace: Array) -> tuple[Array, Array]:
+def trace_of(panel: Panel, layer: Layer) -> Array:
+    """The spots that a layer covers, or for a region its middle."""
+    return spots_along(panel, _course(panel, layer), joined=layer.kind != "points")
+
+
+def _candidates(panel: Panel, layer: Layer, trace: Array) -> tuple[Array, Array]:
     """The centres to try for a layer's label, and what each would cost in an otherwise empty panel."""
     along = np.linspace(0, 1, min(len(trace), ANCHORS))
     anchors = trace[np.round(along * (len(trace) - 1)).astype(int)]
-    sides = np.zeros((1, 2)) if layer.kind == "band" else SIDES  # a band's label sits on its middle
+    sides = np.zeros((1, 2)) if layer.kind in REGIONS else SIDES
     gap = GAP_TO_MARKER if layer.kind == "points" else GAP_TO_LINE
     offsets = sides * (panel.half_size(layer.label) + gap)
     centres = anchors[:, None] + offsets  # a row for each anchor, and a column for each side
@@ -184,10 +210,8 @@ def _clearance(centres: Array, half_size: Array, spots: Array) -> Array:
     return np.maximum(sideways, upwards)
 
 
-def _best_spot(
-    panel: _Panel, layer: Layer, trace: Array, other_ink: Array, placed: dict[Layer, Array]
-) -> Array:
-    """The centre for a label: inside the panel, clear of ink and labels, and away from other lines."""
+def best_spot(panel: Panel, layer: Layer, trace: Array, ink: Array, taken: list[Box]) -> tuple[Array, float]:
+    """A label's centre and its cost: inside the panel, clear of what is taken, and away from other ink."""
     half_size = panel.half_size(layer.label)
     centres, cost = _candidates(panel, layer, trace)
 
@@ -195,21 +219,20 @@ def _best_spot(
     outside = np.maximum(margin - centres, 0) + np.maximum(centres + margin - panel.size, 0)
     cost += COST_OUTSIDE * outside.sum(axis=1)
 
-    to_others = _clearance(centres, half_size, other_ink)
+    to_others = _clearance(centres, half_size, ink)
     cost += COST_ON_INK * np.count_nonzero(to_others < TOUCHING, axis=1)
     cost += COST_NEAR_INK * np.count_nonzero(to_others < NEAR, axis=1)
-    if layer.kind != "band":
+    if layer.kind not in REGIONS:
         to_own = _clearance(centres, half_size, trace)
         cost += COST_ON_INK * np.count_nonzero(to_own < TOUCHING, axis=1)
 
-    for other, centre in placed.items():
-        apart = abs(centres - centre)
-        overlaps = (apart < half_size + panel.half_size(other.label) + TOUCHING).all(axis=1)
-        cost[overlaps] += COST_ON_LABEL
-    return centres[np.argmin(cost.round(6))]  # rounded, so that every machine breaks a tie the same way
+    for box in taken:
+        cost[Box(centres, half_size).touches(box)] += COST_ON_LABEL
+    best = np.argmin(cost.round(6))  # rounded, so that every machine breaks a tie the same way
+    return centres[best], cost[best]
 
 
-def _key_to_bars(panel: _Panel, layers: list[Layer]) -> dict[Layer, Array]:
+def _key_to_bars(panel: Panel, layers: list[Layer]) -> dict[Layer, Array]:
     """The centres of the bars' names, in the top right corner."""
     bars = [layer for layer in layers if layer.kind == "bars" and layer.labelled]
     centres = {}
@@ -220,39 +243,41 @@ def _key_to_bars(panel: _Panel, layers: list[Layer]) -> dict[Layer, Array]:
     return centres
 
 
-def _direct_labels(panel: _Panel, layers: list[Layer], key: dict[Layer, Array]) -> dict[Layer, Array]:
+def _direct_labels(panel: Panel, layers: list[Layer], key: dict[Layer, Array]) -> dict[Layer, Array]:
     """The centres for lines, points, rules and bands, clear of the key and of one another."""
     drawn = [layer for layer in layers if layer.kind not in ("phase", "bars")]
     if not any(layer.labelled for layer in drawn):
         return {}
-    traces = {layer: _trace(panel, layer) for layer in drawn}
+    traces = {layer: trace_of(panel, layer) for layer in drawn}
     waiting = [layer for layer in drawn if layer.labelled and len(traces[layer]) > 0]
     waiting.sort(key=lambda layer: len(traces[layer]))  # the least room to choose goes first
     centres: dict[Layer, Array] = {}
     for layer in waiting:
         others = [traces[other] for other in drawn if other is not layer and other.kind != "band"]
         other_ink = np.vstack(others) if others else np.empty((0, 2))
-        centres[layer] = _best_spot(panel, layer, traces[layer], other_ink, placed=key | centres)
+        taken = [Box(centre, panel.half_size(other.label)) for other, centre in (key | centres).items()]
+        centres[layer], _cost = best_spot(panel, layer, traces[layer], other_ink, taken)
     return centres
 
 
-def _phase_names(panel: _Panel, layers: list[Layer]) -> dict[Layer, Array]:
-    """The centre of each phase's name above the panel, if the phase is wide enough for it."""
-    centres = {}
-    for layer in layers:
-        if layer.kind == "phase" and layer.labelled:
-            ends = panel.shares(np.append(layer.x, layer.z), [panel.bottom, panel.bottom])
-            left, right = panel.width * ends[:, 0].clip(0, 1)
-            if right - left > PHASE_FONT * text_width(layer.label, panel.font):
-                centres[layer] = np.array([(left + right) / 2, panel.height + PHASE_RAISE * panel.em])
-    return centres
+def heading(panel: Panel, layer: Layer) -> Array | None:
+    """The centre above the panel for a phase or a vertical rule. None if it is too narrow, or out of view."""
+    if layer.kind == "phase":
+        one_edge, other_edge = panel.width * _edges_of_phase(panel, layer)
+        if not abs(other_edge - one_edge) > PHASE_FONT * text_width(layer.label, panel.font):
+            return None
+    trace = trace_of(panel, layer)
+    return np.array([trace[0, 0], panel.height + PHASE_RAISE * panel.em]) if len(trace) else None
 
 
 def _centres(ax: Axes, layers: list[Layer], font: FontProperties) -> dict[Layer, Array]:
     """Where each label that can be shown goes, in shares of the panel."""
-    panel = _Panel(ax, font)
+    panel = Panel(ax, font)
     key = _key_to_bars(panel, layers)
-    centres = key | _direct_labels(panel, layers, key) | _phase_names(panel, layers)
+    centres = key | _direct_labels(panel, layers, key)
+    for layer in layers:
+        if layer.kind == "phase" and layer.labelled and (centre := heading(panel, layer)) is not None:
+            centres[layer] = centre
     return {layer: centre / panel.size for layer, centre in centres.items()}
 
 
@@ -298,20 +323,23 @@ class Placer(Artist):
         self._arrange()
 
     def _arrange(self) -> None:
-        """Move the labels, and hide those whose layers are out of view."""
+        """Place the labels anew, if the view has changed."""
         inches = tuple(np.round(np.array(self.ax.bbox.size) / self.ax.figure.dpi, 3))
         view = (inches, self.ax.viewLim.bounds, self.ax.get_xscale(), self.ax.get_yscale(), len(self.layers))
         if view == self.placed_for:
             return
         self.placed_for = view
-        centres = _centres(self.ax, self.layers, self.font)
+        self._move(_centres(self.ax, self.layers, self.font))
+
+    def _move(self, centres: dict[Layer, Array]) -> None:
+        """Move the labels to these shares of the panel, and hide those that have no place."""
         for layer, text in self.texts.items():
             text.set(visible=layer in centres, position=centres.get(layer, (0.5, 0.5)))
 
 
 def add(ax: Axes, layers: list[Layer]) -> None:
     """Put the layers' labels on the axes, clear of those of any chart that is there already."""
-    placers = [artist for artist in ax.artists if isinstance(artist, Placer)]
+    placers = [artist for artist in ax.artists if type(artist) is Placer]
     if not placers:
         placers = [Placer(ax)]
         ax.add_artist(placers[0])

@@ -135,6 +135,18 @@ def test_the_user_s_settings_stay():
     assert not any(text.get_window_extent().overlaps(ax.title.get_window_extent()) for text in ax.texts)
 
 
+@pytest.mark.parametrize("show", ["u", "m"])
+def test_under_a_title_the_labels_stand_inside_clear_of_the_line_and_the_legend(show):
+    ax = RELAXED.plot(column(), show=show, label="relaxed")
+    ax.set_title("Mine")
+    legend = ax.legend(loc="upper center")
+    assert {"$T_1$", "concurrent", "$T_0$"} <= set(labels(ax))
+    line = ax.transData.transform_path(ax.lines[0].get_path())
+    for box in (text.get_window_extent() for text in ax.texts if text.get_visible()):
+        assert all(ax.bbox.contains(*corner) for corner in box.corners())
+        assert not box.overlaps(legend.get_window_extent()) and not line.intersects_bbox(box, filled=False)
+
+
 @pytest.mark.parametrize("layout", [None, "tight", "constrained"])
 @pytest.mark.parametrize("font_size", [8, 10])
 def test_nothing_is_clipped_in_a_journal_s_column(layout, font_size):
