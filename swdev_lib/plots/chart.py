@@ -168,7 +168,10 @@ class Chart:
         """Draw on your own axes, in their style, or on a new figure. Returns the axes."""
         from . import render  # which imports this module
 
-        return render.plot([self], ax)
+        if ax is None:
+            return render.plot([self])[0]
+        render.add_to(ax, self)
+        return ax
 
     def _finite_values(self, axis: str) -> Array:
         if axis == "x":

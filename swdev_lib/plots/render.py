@@ -135,8 +135,10 @@ def to_figure(charts: Sequence[Chart], columns: int | None = None, size: Size | 
     return figure
 
 
-def _add_to(ax: Axes, chart: Chart) -> None:
+def add_to(ax: Axes, chart: Chart) -> None:
     """Draw on a user's axes. Its texts and limits stay, and automatic limits take in the chart."""
+    if not isinstance(ax, Axes):
+        raise TypeError(f"ax must be one matplotlib axes, not {ax!r}.")
     frame = frames.frame(chart)
     if frame.x.kind != "linear":
         ax.set_xscale(frame.x.kind)
@@ -159,23 +161,10 @@ def _add_to(ax: Axes, chart: Chart) -> None:
     labels.add(ax, chart.layers)
 
 
-def plot(charts: Sequence[Chart], ax: Any = None) -> Any:
-    """Draw on the given axes, one per chart, or on a new pyplot figure. One axes takes the last chart."""
-    if ax is None:
-        import matplotlib.pyplot as plt
+def plot(charts: Sequence[Chart]) -> list[Axes]:
+    """Draw on a new pyplot figure, and return its panels."""
+    import matplotlib.pyplot as plt
 
-        figure = (
-            plt.figure()
-        )  # not within `style`, which would undo the interactive mode that this may turn on
-        _fill(figure, charts, columns=None, size=None)
-        return figure.axes[0] if len(charts) == 1 else np.array(figure.axes)
-    axes = np.array(ax, dtype=object).ravel()
-    if not all(isinstance(panel, Axes) for panel in axes):
-        raise TypeError(f"ax must be matplotlib axes, not {ax!r}.")
-    if len(axes) == 1:
-        charts = charts[-1:]
-    if len(axes) != len(charts):
-        raise ValueError(f"ax must hold one axes for each of the {len(charts)} charts, not {len(axes)}.")
-    for panel, chart in zip(axes, charts, strict=True):
-        _add_to(panel, chart)
-    return ax
+    figure = plt.figure()  # not within `style`, which would undo the interactive mode that this may turn on
+    _fill(figure, charts, columns=None, size=None)
+    return figure.axes
