@@ -110,16 +110,6 @@ def or_left_out(name: str, plan: Plan) -> Iterator[None]:
         note(f"{describe(name, plan)} is left out here: {reason}")
 
 
-def without(cases: Cases, obstacle: Callable[[Plan], str]) -> Cases:
-    """The cases for which `obstacle` gives no reason. A note tells of each that is left out."""
-    kept = {}
-    for name, plan in cases.items():
-        with or_left_out(name, plan):
-            require(not obstacle(plan), obstacle(plan))
-            kept[name] = plan
-    return kept
-
-
 def infinite_on_overflow(function: Callable[..., float]) -> Callable[..., float]:
     """A decorator for one measurement of many, so that an overflow costs the chart only that point."""
 

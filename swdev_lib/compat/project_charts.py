@@ -7,7 +7,7 @@ from swdev_team.calibration.outlook import Outlook
 
 from ..core.validation import Array
 from ..plots.chart import Chart
-from ..plots.views import step_corners, steps
+from ..plots.views import steps
 
 RANGE = "_90% range"  # named in the CSV file only
 EFFORT = "total effort (the log's unit)"
@@ -23,7 +23,7 @@ def share_chart(shares: pd.DataFrame) -> Chart:
     low = 100 * np.repeat(shares["low"], 2)  # at both ends of each sprint
     high = 100 * np.repeat(shares["high"], 2)
     chart = Chart(EFFORT, "share of effort on building (%)", ylim=PERCENT_LIMITS)
-    chart.band(step_corners(edges), low, high, RANGE, "blue")
+    chart.band(np.repeat(edges, 2)[1:-1], low, high, RANGE, "blue")
     return steps(chart, edges, 100 * shares["build_share"].to_numpy(), "plan", "blue")
 
 

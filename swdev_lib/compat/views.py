@@ -7,11 +7,11 @@ import numpy as np
 
 from ..core.model import BASELINE, Model
 from ..core.plan import Plan, debug_threshold
-from ..core.sensitivity import sobol_indices
+from ..core.sensitivity import elasticities, sobol_indices
 from ..core.sweeps import sweep
 from ..core.validation import Array
 from ..plots.chart import Chart
-from ..plots.views import AXES, DEADLINE, SIZE, _elasticities, parameter, symbol
+from ..plots.views import AXES, DEADLINE, SIZE, parameter, symbol
 
 NEARLY_ZERO = 1e-6  # a map starts at this share of its largest size, since a project needs some modules
 CLOUD_SPREAD = 0.3  # how far, in rows, dots are moved up or down so that they do not hide each other
@@ -110,7 +110,7 @@ def elasticity_cloud(
     """The same for many plans, one dot each."""
     values = np.empty((len(plans), len(names)))
     for index, plan in enumerate(plans):
-        values[index] = _elasticities(plan, output, names)
+        values[index] = elasticities(plan.model, plan.N, plan.T).loc[output, list(names)].to_numpy(float)
     shifts = np.linspace(-CLOUD_SPREAD, CLOUD_SPREAD, len(plans))
     heights = np.arange(len(names)) + shifts[:, None]
     rises, falls = values > 0, values <= 0

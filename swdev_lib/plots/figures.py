@@ -14,9 +14,6 @@ from matplotlib.figure import Figure
 from ..core.validation import ConvergenceError, unknown
 from . import outputs, plotted_data, render
 from .chart import RULES, Chart, rows
-from .outputs import listing as listing
-from .outputs import note as note
-from .outputs import say as say
 from .style import style
 
 BEYOND_FLOATS = "for this project it needs numbers beyond $10^{308}$, which a float cannot hold."

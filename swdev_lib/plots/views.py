@@ -164,14 +164,10 @@ def timeline(plan: BacklogPlan) -> Chart:
     return chart
 
 
-def step_corners(edges: Array) -> Array:
-    """The start and the end of each interval in turn: 0, 1, 2 gives 0, 1, 1, 2."""
-    return np.repeat(edges, 2)[1:-1]
-
-
 def steps(chart: Chart, edges: Array, values: Array, label: str = "", color: Any = "", **look: Any) -> Chart:
     """Add a quantity that is constant between each pair of edges."""
-    return chart.line(step_corners(edges), np.repeat(values, 2), label, color, **look)
+    corners = np.repeat(edges, 2)[1:-1]  # the start and the end of each interval in turn
+    return chart.line(corners, np.repeat(values, 2), label, color, **look)
 
 
 def symbol(name: str) -> str:
@@ -184,15 +180,9 @@ def parameter(name: str) -> str:
     return f"{MEANINGS[name]} {symbol(name)}"
 
 
-def _elasticities(plan: Plan, output: str, names: Sequence[str]) -> Array:
-    """The elasticity of one result to each of the inputs: NaN where it has none."""
-    table = elasticities(plan.model, plan.N, plan.T)
-    return table.loc[output, list(names)].to_numpy(float)
-
-
 def elasticity_bars(plan: Plan, output: str, names: Sequence[str]) -> Chart:
     """The per cent change in one result for one per cent more of each input."""
-    values = _elasticities(plan, output, names)
+    values = elasticities(plan.model, plan.N, plan.T).loc[output, list(names)].to_numpy(float)
     rows = np.arange(len(names))
     rises, falls = values > 0, values <= 0
     what = "final errors" if output == "final_errors" else symbol(output)

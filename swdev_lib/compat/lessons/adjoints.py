@@ -11,6 +11,7 @@ from ...core.validation import Array
 from ...plots import Chart, Figures, say, views
 from .. import views as old_views
 from ..adjoints import integrate_adjoints
+from .leaving_out import without
 
 AGREEMENT = 1e-6  # between the closed forms and the integration, as a share of either
 LEAST_MEASURED = 1e-9  # a smaller change in the final errors is too close to the solver's rounding
@@ -18,7 +19,7 @@ LEAST_MEASURED = 1e-9  # a smaller change in the final errors is too close to th
 
 def each_regime(plan: Plan) -> cases.Cases:
     """The plan and an example of each other regime, but for any whose prices are too small for a float."""
-    return cases.without(cases.each_regime(plan), cases.too_few)
+    return without(cases.each_regime(plan), cases.too_few)
 
 
 def _error_price(plan: Plan) -> Chart:

@@ -13,6 +13,7 @@ from ...core.simulation import simulate
 from ...core.validation import Array
 from ...plots import Chart, Figures, NothingToShow, say, views
 from .. import examples
+from .leaving_out import without
 
 Weight = Callable[[Array | float, float], Array]
 """w(x, N)."""
@@ -56,7 +57,7 @@ def _integral(function: Callable[[float], Array], plan: Plan) -> float:
 
 def water(figures: Figures, plan: Plan, w: Weight, pooled: OfPlan, depth: OfPlan) -> None:
     """The water level in each regime. The depths must spend the budget, and give the plan's errors."""
-    plans = cases.without(cases.each_regime(plan), _beyond_floats)
+    plans = without(cases.each_regime(plan), _beyond_floats)
     with figures.or_skip("optimality_water"):
         cases.require_some(plans)
         charts = [_basin(name, case, w, pooled, depth) for name, case in plans.items()]

@@ -15,6 +15,7 @@ from ...core.sweeps import sweep
 from ...core.validation import Array
 from ...plots import Chart, Figures, say, views
 from .fixed_policy import fixed_errors
+from .leaving_out import without
 
 STEP = 1e-7  # for a difference, as a share of the time in which the final errors fall by a factor of e
 SPARE_DEPTH = 40  # dates are searched until the errors cost e^40 less than the time
@@ -34,7 +35,7 @@ def _last_dash(plan: Plan, slope: Callable[[Path], Array]) -> float:
 
 def value_of_time(plan: Plan, slope: Callable[[Path], Array]) -> None:
     """Check in each regime that (A.37), the Hamiltonian and a difference in T give one value."""
-    for name, case in cases.without(cases.each_regime(plan), cases.too_few).items():
+    for name, case in without(cases.each_regime(plan), cases.too_few).items():
         from_equation = _last_dash(case, slope) + case.model.k5 * case.final_errors / case.N
         later = case.T + max(STEP * case.final_errors / case.time_value, 1e-11 * case.T)
         from_difference = (case.final_errors - sweep(case.model, case.N, later).final_errors) / (
