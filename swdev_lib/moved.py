@@ -4,7 +4,6 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.machinery import ModuleSpec
-from importlib.util import spec_from_loader
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -19,12 +18,6 @@ def _is_missing(name: str) -> bool:
     return name.startswith(("swdev_lib.", "swdev_team.")) and not is_there
 
 
-def _todays_name(name: str) -> str | None:
-    from .compat import old_names
-
-    return old_names.todays_module(name)
-
-
 class Forwarder:
     """Python asks this about every import."""
 
@@ -32,16 +25,11 @@ class Forwarder:
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
         """Accept the old names, and no others."""
-        if name.startswith("swdev_") and _is_missing(name) and _todays_name(name):
-            return spec_from_loader(name, self)  # type: ignore[arg-type]
-        return None
+        if not (name.startswith("swdev_") and _is_missing(name)):
+            return None
+        from .compat import old_names
 
-    def create_module(self, spec: ModuleSpec) -> None:
-        """Let Python make an empty module, which `exec_module` then replaces."""
-
-    def exec_module(self, module: ModuleType) -> None:
-        """Make the old name stand for the very same module as the new one."""
-        sys.modules[module.__name__] = import_module(str(_todays_name(module.__name__)))
+        return old_names.spec(name)
 
 
 def forward_old_modules() -> None:

@@ -1,6 +1,10 @@
 """The table of old names."""
 
-from importlib.util import find_spec
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from importlib.util import find_spec, spec_from_loader
+from types import ModuleType
 
 # A package that moved whole. Its modules follow it, unless MODULES says otherwise.
 PACKAGES = {
@@ -82,3 +86,19 @@ def todays_module(name: str) -> str | None:
             moved = new + name.removeprefix(old)
             return moved if find_spec(moved) else None
     return None
+
+
+class _Loader:
+    """Loads an old name."""
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        """Let Python make an empty module, which `exec_module` then replaces."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        """Make the old name stand for the very same module as the new one."""
+        sys.modules[module.__name__] = import_module(str(todays_module(module.__name__)))
+
+
+def spec(name: str) -> ModuleSpec | None:
+    """How Python should import an old name, or None for any other name."""
+    return spec_from_loader(name, _Loader()) if todays_module(name) else None  # type: ignore[arg-type]
