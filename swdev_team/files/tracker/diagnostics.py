@@ -1,11 +1,11 @@
 """What the reader of an export should be told: how its types were taken, and what may be wrong."""
 
-from collections.abc import Iterator
 from datetime import date
 
 import pandas as pd
 
 from ...flags import option
+from ..tables import Table
 from . import kinds, weeks
 from .export import Export
 from .issues import Issues
@@ -14,7 +14,9 @@ MOST_LISTED = 8
 BULK = 10  # so many closed on one day, long after the work, is tidying up
 LONG_AFTER = 90  # days
 BULK_SHARE = 0.2  # with no work entries to go by, this share of all the modules on one day is suspect too
-LEAST_LOGGED = 0.8  # if a smaller share of the finished modules have time on them, the effort is too low
+# Shares of the finished modules that have time on them:
+LEAST_LOGGED = 0.8  # with less, the effort is too low
+LEAST_OF_USE = 0.5  # with less, a report uses no hours, so that this does no harm
 MOST_BACKWARDS = 0.1  # if more than this share end before they begin, the dates are not what they seem
 LONG_SILENCE = 26  # weeks
 
@@ -36,135 +38,111 @@ def how_types_were_taken(issues: Issues) -> pd.DataFrame:
     return counts.sort_values(ascending=False, kind="stable").rename("issues").reset_index()
 
 
-def _endings(table: pd.DataFrame) -> Iterator[str]:
-    if table["reopened"].any():
-        yield (
-            "These have a date of resolution but an open status, and are taken as open: "
-            f"{tally(table['status'][table['reopened']])}. {option('statuses')} changes that."
-        )
-    undated = table["undated"] & ~table["dropped"]
-    if undated.any():
-        yield (
-            "These are done but have no date of resolution, and are dated at their last activity: "
-            f"{tally(table['status'][undated])}."
-        )
-    unclear = (table["outcome"] == "") & table["closed"].isna() & (table["status"] != "")
-    if unclear.any():
-        yield (
-            "These statuses are not known, and are taken as open: "
-            f"{tally(table['status'][unclear])}. {option('statuses')} changes that."
-        )
-    closed = table.dropna(subset="closed")
-    if (resolutions := closed["unclear_resolution"]).any():
-        yield (
-            "These resolutions are not known, and are taken as done: "
-            f"{tally(resolutions[resolutions != ''])}. {option('statuses')} changes that."
-        )
-    backwards = (closed["closed"] < closed["created"]).sum()
-    if backwards > MOST_BACKWARDS * len(closed):
-        yield (
+def _endings(file: Table, table: pd.DataFrame) -> None:
+    """Warn where the words and the dates do not settle how issues ended."""
+    is_open, status, resolution = table["closed"].isna(), table["status"], table["unclear_resolution"]
+    way_out = f"{option('statuses')} changes that."
+    if len(reopened := status[table["reopened"]]):
+        file.doubt(f"Issues that were resolved and reopened are taken as open: {tally(reopened)}. {way_out}")
+    if len(undated := status[table["undated"] & ~table["dropped"]]):
+        file.doubt(f"Issues that are done but have no date count from their last activity: {tally(undated)}.")
+    if len(unclear := status[is_open & (table["outcome"] == "") & (status != "")]):
+        file.doubt(f"Unknown statuses are taken as open: {tally(unclear)}. {way_out}")
+    if len(unclear := resolution[~is_open & (resolution != "")]):
+        file.doubt(f"Unknown resolutions are taken as done: {tally(unclear)}. {way_out}")
+    backwards = (table["closed"] < table["created"]).sum()
+    if backwards > MOST_BACKWARDS * (~is_open).sum():
+        file.doubt(
             f"{backwards:,} issues were resolved before they were created. "
             f"Check {option('columns')} and {option('day_first')}."
         )
 
 
-def _bulk_closing(issues: Issues) -> Iterator[str]:
-    modules = weeks.counted(issues, "module").dropna(subset="closed")
-    table = issues.table
-    late = table[table["closed"] > table["last_work"] + LONG_AFTER]
-    by_day = late["closed"].value_counts()
-    if len(late) and by_day.iloc[0] >= BULK:
-        yield (
-            f"{by_day.iloc[0]:,} issues were closed on {date.fromordinal(int(by_day.index[0]))}, over "
-            f"{LONG_AFTER} days after their last work: a bulk closing. Modules count as built when they were "
-            f"closed. To date each at its last work entry, use {option('date_by_work')}."
+def _busiest_day(days: pd.Series) -> tuple[date | None, int]:
+    """The commonest day, and how often it comes."""
+    counts = days.value_counts()
+    return (date.fromordinal(int(counts.index[0])), counts.iloc[0]) if len(counts) else (None, 0)
+
+
+def _late_closing(file: Table, issues: Issues, today: int) -> None:
+    """Warn of issues that were closed long after they were done, or are still not."""
+    table, modules = issues.table, weeks.counted(issues, "module")
+    many = max(BULK, BULK_SHARE * modules["closed"].count())
+    day, count = _busiest_day(table["closed"][table["closed"] > table["last_work"] + LONG_AFTER])
+    if count >= BULK:
+        file.doubt(
+            f"{count:,} issues were closed on {day}, over {LONG_AFTER} days after their last work. "
+            f"To date them by that work, use {option('date_by_work')}."
         )
-    elif issues.work.empty and len(modules):
-        by_day = modules["closed"].value_counts()
-        if by_day.iloc[0] >= max(BULK, BULK_SHARE * len(modules)):
-            yield (
-                f"{by_day.iloc[0]:,} of the {len(modules):,} modules were closed on "
-                f"{date.fromordinal(int(by_day.index[0]))}. If that was a bulk closing, "
-                "they were built earlier."
-            )
-
-
-def _stale(issues: Issues, today: int) -> Iterator[str]:
-    modules = weeks.counted(issues, "module")
-    last_work = issues.table.groupby("owner")["last_work"].max().loc[modules.index]
+    day, count = _busiest_day(modules["closed"])
+    if count >= many and issues.work.empty:
+        file.doubt(f"{count:,} issues were closed on {day}. If that was tidying up, they were done earlier.")
+    last_work = table.groupby("owner")["last_work"].max().loc[modules.index]
     stale = (modules["closed"].isna() & (last_work < today - LONG_AFTER)).sum()
-    if stale >= max(BULK, BULK_SHARE * modules["closed"].notna().sum()):
-        yield (
-            f"{stale:,} open modules were last worked on over {LONG_AFTER} days ago. "
-            "If they are done but not closed, the work left is overstated."
+    if stale >= many:
+        file.doubt(
+            f"{stale:,} open issues were last worked on over {LONG_AFTER} days ago. "
+            "If they are done, the work left is overstated."
         )
 
 
-def _effort(issues: Issues, effort: pd.DataFrame, log: pd.DataFrame) -> Iterator[str]:
-    if effort.empty:
-        return
+def _effort(file: Table, issues: Issues, log: pd.DataFrame, built: pd.DataFrame) -> None:
+    """Warn of time that is undated or missing."""
     totals = issues.table["unentered"]
     if totals.any():
-        yield (
-            f"{totals.sum():,.0f} hours on {(totals > 0).sum():,} issues have no dates of their own. "
-            "They are spread evenly from each issue's start to its finish."
+        file.doubt(
+            f"{totals.sum():,.0f} hours on {(totals > 0).sum():,} issues have no dates, and are spread "
+            "evenly over each issue's life."
         )
-    finished = weeks.items(issues, effort, finished=True)
-    if (finished["spent"] > 0).sum() < LEAST_LOGGED * len(finished):
-        yield (
-            f"Only {(finished['spent'] > 0).sum():,} of the {len(finished):,} finished modules have "
-            "time logged, so the effort is probably understated."
-        )
+    logged = (built["spent"] > 0).sum()
+    only = f"Only {logged:,} of the {len(built):,} finished issues have time logged"
+    if logged < LEAST_OF_USE * len(built):
+        file.notes.append(f"{only}.")
+    elif logged < LEAST_LOGGED * len(built):
+        file.doubt(f"{only}, so the effort is probably understated.")
     worked = (log["build_effort"] + log["debug_effort"]).to_numpy().nonzero()[0]
     if len(log) - 1 - worked[-1] > LONG_SILENCE:
-        yield (
-            f"No time was logged after the week of {log.attrs['dates'][worked[-1]]}. "
-            f"{option('as_of')} ends the log earlier."
-        )
+        last = log.attrs["dates"][worked[-1]]
+        file.doubt(f"No time was logged after the week of {last}. {option('as_of')} ends the log earlier.")
 
 
-def notes(export: Export, issues: Issues, effort: pd.DataFrame) -> Iterator[str]:
-    """What the export lacks, as many do."""
-    if "type" not in export.headers and "labels" in export.headers:
-        yield (
-            f"It has no column of types, so they come from {export.headers['labels']!r}. "
-            f"{option('types')} changes them."
-        )
-    if undated := weeks.counted(issues, "error")["created"].isna().sum():
-        yield f"Errors with no date are in no week of the log: {undated:,}."
-    if effort.empty:
-        yield "No time is logged, so the effort columns are empty."
-    if weeks.counted(issues, "error").empty:
-        yield (
-            "No issue is of a type that counts as an error. "
-            f"If some are bugs, say which with {option('types')}."
-        )
-
-
-def warnings(
-    export: Export, issues: Issues, effort: pd.DataFrame, log: pd.DataFrame, today: int
-) -> Iterator[str]:
-    """What may well be wrong, each with the way to change it."""
-    projects = issues.table["project"]
+def _scope(export: Export, issues: Issues) -> None:
+    """Say where the issues that are counted may not be those that are meant."""
+    file, table = export.table, issues.table
+    projects = table["project"]
     if projects[projects != ""].nunique() > 1:
-        yield (
+        file.doubt(
             f"It holds several projects, which are added together: {tally(projects)}. "
             f"Choose one with {option('project')}."
         )
-    table = issues.table
-    if not export.headers.keys() & {"type", "labels"} and (table["kind"] == "module").any():
-        yield (
-            "It has no column of types, so all are modules. "
-            f"If all are bugs, take * as error with {option('types')}."
-        )
-    if len(export.table.rows) in export.habits.cut_at:
-        yield f"It has just {len(export.table.rows):,} rows, so may be cut short. {export.habits.if_cut}"
+    if "type" not in export.headers and "labels" in export.headers:
+        file.notes.append(f"Types come from {export.headers['labels']!r}. {option('types')} changes them.")
+    elif "type" not in export.headers and (table["kind"] == "module").any():
+        file.doubt(f"It has no column of types. If all are bugs, take * as error with {option('types')}.")
+    if len(file.rows) in export.habits.cut_at:
+        file.doubt(f"It has just {len(file.rows):,} rows, so may be cut short. {export.habits.if_cut}")
     if len(epics := table["key"][table["childless"] & table["closed"].isna()]):
-        yield (
+        file.doubt(
             f"Open epics with no children count as no work: {len(epics):,}, such as {epics.iloc[0]}. "
-            "Break them into stories, or the work left is understated."
+            "Break them into stories."
         )
-    yield from _endings(issues.table)
-    yield from _bulk_closing(issues)
-    yield from _stale(issues, today)
-    yield from _effort(issues, effort, log)
+    if dropped := table["dropped"].sum():
+        file.notes.append(f"Duplicate, rejected or abandoned issues: {dropped:,}. Only their time counts.")
+    bugs = weeks.counted(issues, "error")
+    if undated := bugs["created"].isna().sum():
+        file.notes.append(f"Bugs with no date are in no week of the log: {undated:,}.")
+    if bugs.empty:
+        file.notes.append(f"No issue counts as a bug. If some are, say which with {option('types')}.")
+
+
+def review(export: Export, issues: Issues, log: pd.DataFrame, built: pd.DataFrame, today: int) -> None:
+    """Add to the export's notes what it lacks, and to its warnings what may well be wrong."""
+    file = export.table
+    _scope(export, issues)
+    _endings(file, issues.table)
+    _late_closing(file, issues, today)
+    if log["build_effort"].isna().all():
+        file.notes.append("No time is logged, so the effort columns are empty.")
+    else:
+        _effort(file, issues, log, built)
+    file.question_encoding(issues.table["title"] + issues.table["type"])

@@ -195,22 +195,13 @@ def read_tracker(
             f"{option('as_of')} is {as_of}, but the first issue in {table.name} is from {first_day}."
         )
     if today < found.last_day and found.table["unentered"].any():
-        table.notes.append(
-            "Issues that were open on that day have only their dated work: their totals came later."
-        )
+        table.notes.append("Issues that were open on that day have only their dated work, not their totals.")
     found = issues.as_of(found, today)
-    if dropped := found.table["dropped"].sum():
-        table.notes.append(
-            f"Duplicate, rejected or abandoned issues: {dropped:,}. "
-            "They are neither modules nor errors, but their time counts."
-        )
 
     effort = weeks.spells(found, today)
     log = weeks.log(found, effort, today, table.name)
-    table.notes.extend(diagnostics.notes(source, found, effort))
-    for text in diagnostics.warnings(source, found, effort, log, today):
-        table.doubt(text)
-    table.question_encoding(found.table["title"] + found.table["type"])
+    built = weeks.items(found, effort, finished=True)
+    diagnostics.review(source, found, log, built, today)
     for caution in table.doubts:
         warnings.warn(caution, LogWarning, stacklevel=2)
     log.attrs["read"] = _what_was_read(source, found, log, date.fromordinal(today))
@@ -220,7 +211,7 @@ def read_tracker(
         log=log,
         issues=weeks.listed(found),
         open=weeks.items(found, effort, finished=False),
-        built=weeks.items(found, effort, finished=True),
+        built=built,
         types=diagnostics.how_types_were_taken(found),
         as_of=date.fromordinal(today),
     )

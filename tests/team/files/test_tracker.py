@@ -111,6 +111,14 @@ E-3,c,Canceled,1,,Mon Feb 06 2023 05:00:00 GMT+0000 (GMT),,Tue Feb 07 2023 05:00
         sw.fit(tracker)
 
 
+@pytest.mark.parametrize(("logged", "is_warning"), [(4, False), (5, True)])
+def test_too_little_time_to_use_is_only_a_note(logged, is_warning, read):
+    rows = [f"P-{i},Story,2026-01-05,2026-01-09," + ";2026-01-06;a;3600" * (i < logged) for i in range(10)]
+    tracker, warned = read("\n".join(["Issue key,Issue Type,Created,Resolved,Log Work", *rows]))
+    said = f"Only {logged} of the 10 finished issues have time logged"
+    assert said in " ".join(tracker.log.attrs["notes"]) and (said in warned) == is_warning
+
+
 def closed_late(count):
     rows = [f"P-{i},Story,2026-01-05,2026-09-01,;2026-01-{5 + i:02d};a;3600" for i in range(count)]
     return "\n".join(["Issue key,Issue Type,Created,Resolved,Log Work", "P-99,Bug,2026-01-05,,", *rows])
@@ -120,7 +128,7 @@ def closed_late(count):
     ("content", "options", "message"),
     [
         (closed_late(12), {}, "12 issues were closed on 2026-09-01"),
-        (closed_late(12), {"as_of": "2026-08-01"}, "12 open modules were last worked on"),
+        (closed_late(12), {"as_of": "2026-08-01"}, "12 open issues were last worked on"),
         (JIRA.replace("P-9", "Q-9"), {}, "several projects, which are added together: P (9), Q (1)"),
         (JIRA.replace("Story,Done,Done", "Story,Reopened,"), {}, "taken as open: Reopened (1)"),
         (JIRA.replace("14/Jan/26 5:00 PM", ""), {}, "done but have no date"),

@@ -228,6 +228,15 @@ def test_an_old_issue_and_a_quiet_tail_are_no_slips(read):
     assert "far from" not in warned(read(BASE + tail + tail.replace("998", "999").replace("Mar", "May")))
 
 
+def test_strays_are_judged_on_the_whole_file(read):
+    table = pd.read_csv(AWKWARD / "base.csv", dtype=str).drop(columns=["Updated", "Log Work"])
+    table["Fix Version/s"] = "later"
+    table.loc[[*range(25), 100], "Fix Version/s"] = "first"
+    first = table[table["Fix Version/s"] == "first"]
+    assert "far from" in warned(read(first.to_csv(index=False)))
+    assert "far from" not in warned(read(table.to_csv(index=False), release="first"))
+
+
 def test_a_huge_amount_is_named(read):
     tracker = read("work_huge.csv")
     assert "SIM-330 (row 332) has a work entry of 1,200 hours" in warned(tracker)
