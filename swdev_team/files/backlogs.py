@@ -7,9 +7,8 @@ from . import planned_rows
 from .cells import DASHES, is_sum, readings
 from .dates import full_date
 from .headers import has_word
-from .tables import Row, Table
+from .tables import Cell, Row, Table
 from .vocabulary import WORDS, key, matches
-from .workbooks import Cell
 
 _STATUS_HEADER = f"({WORDS.of_the_item})?({WORDS.status})"
 _TYPE_HEADER = rf"({WORDS.of_the_item})?(type|kind|level)|(vorgangs)?typ|tracker|tipo\w*"

@@ -12,10 +12,8 @@ import numpy as np
 from swdev_lib.core.validation import Array, Mask
 
 from ..flags import option
-from .tables import Row, Table, quoted
+from .tables import UNCALCULATED, Cell, Row, Table, quoted
 from .vocabulary import TIME_UNITS, matches
-from .workbook_xml import UNCALCULATED
-from .workbooks import Cell
 
 DECIMAL_MARKS = (".", ",")
 DASHES = ("-", "--", "\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}")  # 0, in an accounting format

@@ -6,8 +6,8 @@ from datetime import date
 from typing import NamedTuple
 
 from .cells import readings
+from .tables import Cell
 from .vocabulary import MONTHS, WORDS, plain
-from .workbooks import Cell
 
 _DAYS_IN = {"d": 1, "w": 7, "s": 14, "m": 30, "y": 365}  # a day, week, sprint, month or year
 

@@ -11,9 +11,8 @@ from swdev_lib.core.validation import Array
 from ..flags import option
 from .dates import LAYOUTS, Stamp, full_date, is_period, serial_date, stamp
 from .headers import has_word
-from .tables import Table, quoted
+from .tables import Cell, Table, quoted
 from .vocabulary import WORDS, key
-from .workbooks import Cell
 
 _HEADER = re.compile(  # as `key` leaves "Week", "Start date", "Sprint no." or "Week ending"
     rf"(start|end|iso|calendar)?({WORDS.period})(no|nr|number|start|end|\w+ing|of|to|date)?|we"

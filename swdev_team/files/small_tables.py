@@ -9,8 +9,7 @@ from ..flags import option
 from . import delimited, table_search, workbook_xml, workbooks, wrong_layout
 from .headers import LONGEST_HEADER, Fit, Wanted
 from .table_search import Source
-from .tables import Row, Table, clean
-from .workbooks import Cell
+from .tables import Cell, Row, Table, clean
 
 # Limits far above any real log, so that a wrong file cannot use up the memory.
 MAX_ROWS = 200_000
@@ -82,9 +81,6 @@ def read_table(path: Path, wanted: Wanted, encoding: str | None, sheet: str | No
             )
         _place_columns(source)
         _fill(source)
-    table = source.table
-    if table.sheet:
-        table.hidden = workbook_xml.marks(path, [table.sheet])[table.sheet].hidden
-    else:
-        delimited.check_cells(table)
-    return table
+    if source.table.delimiter:
+        delimited.check_cells(source.table)
+    return source.table

@@ -7,10 +7,8 @@ from typing import NamedTuple
 
 from .cells import DASHES, is_sum, readings
 from .dates import is_period
-from .tables import MOST_LISTED, Row, Table, quoted
+from .tables import MOST_LISTED, UNCALCULATED, Cell, Row, Table, quoted
 from .vocabulary import WORDS
-from .workbook_xml import UNCALCULATED
-from .workbooks import Cell
 
 _WORD = rf"((grand|sub)\W?)?({WORDS.total}|{WORDS.average})"
 _SUMMARY = re.compile(rf"\b{_WORD}\b", re.IGNORECASE)  # "Total for March", but also "Show the total"

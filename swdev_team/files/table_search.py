@@ -1,7 +1,7 @@
 """Finding a table in a text file or a workbook, whatever surrounds it. Every reader starts here."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from itertools import chain, islice
 from pathlib import Path
@@ -12,12 +12,8 @@ from swdev_lib.core.validation import unknown
 from ..flags import option
 from . import delimited, workbooks
 from .headers import Fit, Match, Wanted
-from .tables import Row, Table, clean
+from .tables import RawRows, Row, Table, clean
 from .vocabulary import WORDS
-from .workbooks import Cell
-
-RawRows = Iterator[tuple[int, Sequence[Cell]]]
-"""Numbered rows as the file has them. They come one at a time, so that a reader keeps only what it needs."""
 
 HEADER_WITHIN = 50  # rows; titles and remarks may come first
 _MOST_BYTES = 2_000_000_000
@@ -79,7 +75,7 @@ def open_sources(
         sheets = workbooks.sheets(path, sheet)
         if not sheets:
             raise ValueError(f"{name} has no sheet with cells: it is empty.")
-        yield [Source(Table(name, sheet=title), rows, wanted) for title, rows in sheets.items()]
+        yield [Source(table, rows, wanted) for table, rows in sheets]
         return
     if sheet is not None:
         raise ValueError(f"{name} is not a workbook, so it has no sheet {sheet!r}.")
@@ -99,10 +95,13 @@ def fullest(sources: list[Source]) -> Source:
     return max(sources, key=lambda source: (len(source.matches), len(source.header.cells)))
 
 
+def _is_record(sheet: Source) -> bool:
+    return not re.search(WORDS.not_the_record, sheet.table.sheet, re.IGNORECASE)
+
+
 def _merit(sheet: Source) -> tuple[bool, int, int]:
-    is_record = not re.search(WORDS.not_the_record, sheet.table.sheet, re.IGNORECASE)
     usual_names = sum(found.fit == Fit.USUAL for found in sheet.matches.values())
-    return is_record, len(sheet.matches), usual_names
+    return _is_record(sheet), len(sheet.matches), usual_names
 
 
 def _best_sheet(sheets: list[Source]) -> Source:
@@ -121,9 +120,11 @@ def _best_sheet(sheets: list[Source]) -> Source:
         table.doubt(
             f"Sheet {table.sheet!r} was read, but {rivals} may hold the table. Choose with {option('sheet')}."
         )
+    # A sheet that was not read may be the record, unless this one clearly is.
+    said = table.notes if _is_record(best) and len(best.matches) > 1 else table.doubts
     for sheet in others:
         if sheet.error:
-            table.doubt(f"Sheet {sheet.table.sheet!r} could not be read. {sheet.error}")
+            said.append(f"Sheet {sheet.table.sheet!r} was passed over. {sheet.error}")
     return best
 
 

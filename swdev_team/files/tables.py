@@ -1,11 +1,18 @@
 """A table as it was found in a file, and what there is to say about it."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import date, time, timedelta
 from typing import NamedTuple
 
 from ..flags import option
-from .workbooks import Cell
+
+Cell = str | int | float | date | time | timedelta
+"""Text, or a workbook's number, date or duration. An empty cell is empty text."""
+RawRows = Iterator[tuple[int, Sequence[Cell]]]
+"""Numbered rows as the file has them. They come one at a time, so that a reader keeps only what it needs."""
+UNCALCULATED = "#UNCALCULATED"
+"""Stands for a formula whose value was never stored, as when a program wrote the workbook."""
 
 MOST_LISTED = 20  # notes, or rows or columns in a note
 _MOST_HEADERS = 60  # in a message

@@ -9,8 +9,7 @@ from swdev_lib.core.validation import Array
 
 from .cells import CLOCK, HOURS_IN, duration, time_unit
 from .headers import words
-from .tables import Table, quoted
-from .workbooks import Cell
+from .tables import Cell, Table, quoted
 
 _WORKING_TIME = "where a day is 8 hours and a week 5 days. If yours differ, write hours."
 _LONG_UNITS = ("days", "weeks")  # whose length in hours is a custom

@@ -13,19 +13,28 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 MAX_CELLS = 20_000_000  # in all the sheets that are read; calamine takes 32 bytes a cell
 _MAX_BYTES = 1_800_000_000
+_MOST_PASSED_OVER = 3  # each takes another trial
 _ORDINARY_EXITS = (0, 1)  # after an exception, which the reader proper will meet too, and explain
 _TOO_LARGE = 3
 _OWN_REFUSAL = b"Cell limit exceeded"  # calamine's, at 100 million
 
 
-def fits(path: Path, sheet: str | None) -> bool:
-    """Whether the chosen sheet, or all of them, can be held."""
-    command = [sys.executable, "-P", __file__, str(path), sheet or ""]
-    trial = subprocess.run(command, capture_output=True, check=False)
-    return trial.returncode in _ORDINARY_EXITS and _OWN_REFUSAL not in trial.stderr
+def too_large(path: Path, sheet: str | None) -> list[int] | None:
+    """The positions of the sheets to pass over, so that the others can be held. None if that is no help."""
+    passed_over: list[int] = []
+    while len(passed_over) <= _MOST_PASSED_OVER:
+        command = [sys.executable, "-P", __file__, str(path), sheet or "", *map(str, passed_over)]
+        trial = subprocess.run(command, capture_output=True, check=False)
+        if trial.returncode in _ORDINARY_EXITS and _OWN_REFUSAL not in trial.stderr:
+            return passed_over
+        if not trial.stdout:  # an xls or ods file is loaded whole
+            return None
+        passed_over.append(int(trial.stdout.split()[-1]))
+    return None
 
 
-def _try(path: str, sheet: str) -> None:
+def _try(path: str, sheet: str, *passed_over: str) -> None:
+    """Load the sheets in turn. The last position that is printed is that of the sheet which did not fit."""
     if sys.platform != "win32":
         import resource
 
@@ -38,12 +47,16 @@ def _try(path: str, sheet: str) -> None:
     except CalamineError:
         book = CalamineWorkbook.from_path(path)  # only this way does it say why it refuses an ods file
     cells = 0
-    for title in [sheet] if sheet else book.sheet_names:
+    for position, title in enumerate(book.sheet_names):
+        if sheet not in ("", title) or str(position) in passed_over:
+            continue
+        print(position, flush=True)
         try:
             last_row, last_column = book.get_sheet_by_name(title).end or (0, 0)
             cells += (last_row + 1) * (last_column + 1)
         except CalamineError as error:  # a damaged sheet must not hide those after it
-            print(error, file=sys.stderr)
+            if _OWN_REFUSAL.decode() in str(error):
+                sys.exit(_TOO_LARGE)
         if cells > MAX_CELLS:
             sys.exit(_TOO_LARGE)
 

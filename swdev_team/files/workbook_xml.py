@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from xml.etree import ElementTree
 
-UNCALCULATED = "#UNCALCULATED"
-"""Stands for a formula whose value was never stored, as when a program wrote the workbook."""
+from .tables import UNCALCULATED
 
 # A sheet may have millions of cells. Searching for the few of interest is much quicker than parsing all.
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row\b(?=[^>]*\bhidden="(?:1|true)")[^>]*\br="(\d+)"')

@@ -15,6 +15,7 @@ from swdev_lib.core.validation import unknown
 
 from ..flags import option
 from . import workbook_trial, workbook_xml
+from .tables import Cell, RawRows, Table
 
 MAX_UNPACKED_BYTES = 1_000_000_000  # 50,000 issues with 300 columns take up to 800 MB
 _MAX_SHEETS = 200  # to search for the table
@@ -34,9 +35,6 @@ _DAMAGE = (
     RuntimeError,
     OSError,
 )
-
-Cell = str | int | float | date | time | timedelta
-"""Text, or a workbook's number, date or duration. An empty cell is empty text."""
 
 
 def is_workbook(path: Path) -> bool:
@@ -68,9 +66,16 @@ def _plain(cell: Cell) -> Cell:
     return cell
 
 
-def _rows(
-    path: Path, book: CalamineWorkbook, title: str, marks: workbook_xml.Marks
-) -> Iterator[tuple[int, list[Cell]]]:
+def _too_large(path: Path) -> ValueError:
+    return ValueError(
+        f"{path.name} spans more than the limit of {workbook_trial.MAX_CELLS:,} cells. Delete any stray cell "
+        f"far from the table, choose one sheet with {option('sheet')}, or save it as CSV."
+    )
+
+
+def _rows(path: Path, book: CalamineWorkbook, title: str, marks: workbook_xml.Marks, fits: bool) -> RawRows:
+    if not fits:
+        raise _too_large(path)
     with _naming_damage(path):
         page = book.get_sheet_by_name(title)
     filled = page.iter_rows() if page.start else []
@@ -86,8 +91,8 @@ def _rows(
         yield number, cells
 
 
-def sheets(path: Path, sheet: str | None = None) -> dict[str, Iterator[tuple[int, list[Cell]]]]:
-    """The numbered rows of the chosen sheet, or of every sheet, by title. A sheet is read when first used.
+def sheets(path: Path, sheet: str | None = None) -> list[tuple[Table, RawRows]]:
+    """An empty table and the rows for the chosen sheet, or for each. A sheet is read when first used.
 
     A formula that failed gives its error, such as "#REF!", and one without a value gives `UNCALCULATED`.
     """
@@ -96,11 +101,9 @@ def sheets(path: Path, sheet: str | None = None) -> dict[str, Iterator[tuple[int
             raise ValueError(
                 f"{path.name} unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB."
             )
-        if not workbook_trial.fits(path, sheet):
-            raise ValueError(
-                f"{path.name} spans more than the limit of {workbook_trial.MAX_CELLS:,} cells. Delete any "
-                f"stray cell far from the table, choose one sheet with {option('sheet')}, or save it as CSV."
-            )
+        passed_over = workbook_trial.too_large(path, sheet)
+        if passed_over is None:
+            raise _too_large(path)
         book = CalamineWorkbook.from_filelike(file)  # by content, since the name may be wrong
     titles = [page.name for page in book.sheets_metadata if page.typ == SheetTypeEnum.WorkSheet]
     if sheet is not None:
@@ -111,4 +114,9 @@ def sheets(path: Path, sheet: str | None = None) -> dict[str, Iterator[tuple[int
         raise ValueError(f"{path.name} has over {_MAX_SHEETS} sheets. Choose one with {option('sheet')}.")
     with _naming_damage(path):
         marks = workbook_xml.marks(path, titles)
-    return {title: _rows(path, book, title, marks[title]) for title in titles}
+    found = []
+    for title in titles:
+        fits = book.sheet_names.index(title) not in passed_over
+        table = Table(path.name, sheet=title, hidden=marks[title].hidden)
+        found.append((table, _rows(path, book, title, marks[title], fits)))
+    return found

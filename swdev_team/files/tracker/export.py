@@ -10,8 +10,7 @@ from .. import table_search, vocabulary
 from ..cells import HOURS_IN
 from ..headers import Wanted
 from ..table_search import Source
-from ..tables import Row, Table, trim
-from ..workbooks import Cell
+from ..tables import Cell, Row, Table, trim
 from . import json_rows
 
 HEADERS = vocabulary.pooled("headers")

@@ -9,7 +9,7 @@ from typing import Any
 from swdev_lib import text_files
 
 from ..headers import LONGEST_HEADER, Wanted
-from ..table_search import RawRows
+from ..tables import RawRows
 
 MAX_BYTES = 100_000_000
 MAX_VALUES = 5_000_000  # each takes far more room in memory than in the file

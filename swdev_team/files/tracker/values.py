@@ -11,9 +11,8 @@ from swdev_lib.core.validation import Array, unknown
 from ...flags import option
 from .. import cells, dates, units
 from ..headers import has_word
-from ..tables import quoted
+from ..tables import Cell, quoted
 from ..vocabulary import WORDS
-from ..workbooks import Cell
 from .export import DATES, Export
 
 NOTHING = ("", "-", "null", "none", "n/a", "nat")

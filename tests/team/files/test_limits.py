@@ -16,7 +16,7 @@ TOO_LARGE = "spans more than the limit"
 def workbook(path, far_cells):
     """A short log, and a further sheet for each far cell."""
     book = openpyxl.Workbook()
-    for row in [["errors_found"], [4], [2]]:
+    for row in [["errors_found", "debug_effort"], [4, 8], [2, 8]]:
         book.active.append(row)
     for address in far_cells:
         book.create_sheet()[address] = "x"
@@ -30,8 +30,24 @@ def test_a_stray_cell_far_below_a_wide_header_is_refused(read):
         read(FOLDER / "far90.xlsx")
 
 
-def test_the_sheets_count_together_unless_one_is_chosen(tmp_path):
-    path = workbook(tmp_path / "log.xlsx", ["O1000000", "O1000000"])
+@pytest.mark.parametrize("far_cells", [["O1000000", "O1000000"], ["CL1000000"], ["XFD1048576", "A1"]])
+def test_a_sheet_that_does_not_fit_beside_the_table_is_passed_over(tmp_path, far_cells):
+    path = workbook(tmp_path / "log.xlsx", far_cells)
+    log = sw.read_log(path)
+    assert log["errors_found"].tolist() == [4, 2] and not log.attrs["warnings"]
+    assert sum(TOO_LARGE in note for note in log.attrs["notes"]) == 1
+
+
+def test_a_sheet_that_was_passed_over_may_be_the_record(tmp_path):
+    book = openpyxl.load_workbook(workbook(tmp_path / "log.xlsx", ["CL1000000"]))
+    book.active.title = "Template"
+    book.save(tmp_path / "log.xlsx")
+    with pytest.warns(UserWarning, match="was passed over"):
+        sw.read_log(tmp_path / "log.xlsx")
+
+
+def test_many_vast_sheets_are_refused_unless_one_is_chosen(tmp_path):
+    path = workbook(tmp_path / "log.xlsx", ["CL1000000"] * 4)
     with pytest.raises(ValueError, match=TOO_LARGE):
         sw.read_log(path)
     assert sw.read_log(path, sheet="Sheet")["errors_found"].tolist() == [4, 2]
