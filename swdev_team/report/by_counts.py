@@ -180,7 +180,7 @@ def bugs(project: Project) -> Section:
         even, safe = (Throughput(past).reported(weeks, level) for level in (EVEN, SAFE))
         text += f" Expect about {round(even):,} more {when}, and at most {math.ceil(safe):,} (85% sure)."
         if CLEARLY * (even + 1) < reported * weeks:
-            text += " That is below the recent rate, which has seldom lasted in real projects."
+            text += " That is below the recent rate, which tended to fall in real projects."
     elif len(past.reported) < FEWEST_WEEKS:
         lead, text = "It is too early to tell.", f"Reported so far: {past.reported.sum():,.0f}."
         text += f" Open now: {past.open_bugs:,.0f}." if past.fixed is not None else ""

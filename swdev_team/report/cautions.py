@@ -9,7 +9,7 @@ from swdev_lib.core.formats import rounded
 
 from ..calibration.history import History
 from ..files.tracker.export_reader import Tracker
-from ..flags import option
+from ..flags import IN_NOTEBOOK, option, options_called
 from .hours import Hours
 from .page_parts import Folded, Paragraph, Section
 from .project import STALLED, Project
@@ -72,6 +72,7 @@ def own_warnings(project: Project) -> list[str]:
     return found
 
 
+@options_called(IN_NOTEBOOK)
 def all_warnings(project: Project) -> list[str]:
     """The reader's warnings that still stand, and then the page's own."""
     from_reader = project.log.attrs.get("warnings", [])

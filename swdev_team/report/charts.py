@@ -14,6 +14,7 @@ from .wording import EVEN, FURTHEST_TESTED, SAFE, day_after, written
 
 RANGE = "_90% range"  # named in the CSV file only
 LEAST_PAST = 52  # weeks
+HEADROOM = 0.18  # of the height of the curves, for the labels above them
 
 
 def _errors_found(fit: Fit) -> Chart:
@@ -68,7 +69,10 @@ def burn_up(project: Project, past: History) -> Chart:
     marks = _future(project, past)
     last = 1.06 * max([*marks.values(), weeks / 20])
     shown = ends >= -max(LEAST_PAST, last)  # or a long past would squeeze the future
-    chart = Chart("", "issues", xlim=(ends[shown][0], last))
+    lowest = closed[shown][0]
+    height = max(total - lowest, 1)
+    ylim = (lowest - 0.05 * height, total + HEADROOM * height)
+    chart = Chart("", "issues", xlim=(ends[shown][0], last), ylim=ylim)
     chart.line(ends[shown], scope[shown], "scope", "red")
     chart.line(ends[shown], closed[shown], "closed", "black")
     if project.pace and project.pace.plain_weeks:
