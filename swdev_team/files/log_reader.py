@@ -23,8 +23,6 @@ from .tables import Table, quoted
 from .vocabulary import USUAL_HEADERS, key
 from .wrong_layout import IsTrackerExport
 
-__all__ = ["BACKLOG", "LOG", "IsTrackerExport", "LogWarning", "read_backlog", "read_log"]
-
 LOG = {name: headers for name, headers in USUAL_HEADERS["log"].items() if name != "modules_open"}
 BACKLOG = USUAL_HEADERS["backlog"]
 _IF_ABSENT = {"modules_built": 0, "build_effort": 0, "debug_effort": 1}  # a record of debugging alone
@@ -42,10 +40,8 @@ def _require_rows(table: Table) -> None:
 
 def _source(table: Table) -> str:
     """A sentence on the file, the sheet, and which header served for what."""
-    uses = []
-    for name in table.found:
-        header = table.header_of(name)
-        uses.append(name if header == name else f"{quoted(header)} as {name}")
+    headers = {name: table.header_of(name) for name in table.found}
+    uses = [name if header == name else f"{quoted(header)} as {name}" for name, header in headers.items()]
     return f"Read {table.origin}, with the columns {', '.join(uses)}."
 
 
@@ -113,8 +109,8 @@ def _read(
     return frame
 
 
-def _fill_absent(table: Table, values: dict[str, Array]) -> None:
-    """Add the columns that the log lacks. If it lacks only one, that is more likely a slip."""
+def _complete(table: Table, values: dict[str, Array]) -> dict[str, Array]:
+    """All the log's columns, with those that it lacks. If it lacks only one, that is more likely a slip."""
     absent = [name for name in LOG if name not in values]
     for name in absent:
         values[name] = np.full(len(table.rows), float(_IF_ABSENT[name]))
@@ -123,6 +119,7 @@ def _fill_absent(table: Table, values: dict[str, Array]) -> None:
             table.doubts.append(f"{note} If it has another header, declare it with {option('columns')}.")
         else:
             table.notes.append(note)
+    return {name: values[name] for name in LOG}
 
 
 def _open_modules(table: Table, decimal: str | None) -> dict[str, Array]:
@@ -131,12 +128,11 @@ def _open_modules(table: Table, decimal: str | None) -> dict[str, Array]:
         return {}
     try:
         cells.fill_zeros(table, ["modules_open"])
-        values = cells.parse_numbers(table, ["modules_open"], decimal)
+        return cells.parse_numbers(table, ["modules_open"], decimal)
     except ValueError as error:
         table.doubts.append(f"{error} The column was left out.")
         del table.found["modules_open"]
         return {}
-    return values
 
 
 def _keep_facts(
@@ -181,22 +177,13 @@ def _failure_log(table: Table, decimal: str | None, newest_first: bool | None) -
     between = debugging_records.times_between_failures(table, decimal, newest_first)
     timed = dict.fromkeys(converted, between)
     unit = units.common_unit(table, timed, converted)
-    values = {"debug_effort": between, "errors_found": np.ones(len(between))}
-    _fill_absent(table, values)
+    log = _complete(table, {"debug_effort": between, "errors_found": np.ones(len(between))})
     read = [
         _source(table),
         f"It has the times between failures: {len(between)} periods, each of which ends in one failure.",
         f"In all: {_sum(between)} {unit or 'units of time'}, and {len(between)} errors found.",
     ]
-    return _finish(
-        table,
-        {name: values[name] for name in LOG},
-        read=read,
-        dates=None,
-        dates_are_ends=False,
-        unit=unit,
-        failure_times=True,
-    )
+    return _finish(table, log, read=read, dates=None, dates_are_ends=False, unit=unit, failure_times=True)
 
 
 def _log(
@@ -247,11 +234,11 @@ def _log(
     if period is not None and "debug_effort" not in present:
         period_column.question_gaps(table, period)
     strays.question_amounts(table, values)
-    _fill_absent(table, values)
+    log = _complete(table, values)
     if "build_effort" in present:
-        question_opening_balance(table, values["modules_built"], values["build_effort"])
+        question_opening_balance(table, log["modules_built"], log["build_effort"])
 
-    log = {name: values[name] for name in LOG} | _open_modules(table, decimal)
+    log |= _open_modules(table, decimal)
     stamps = period_column.settled(table, period)
     dates = [str(day) for day in period_column.start_days(stamps)] or None
     ends = period is not None and period_column.dates_are_ends(table.header[period], stamps)
