@@ -23,7 +23,7 @@ from swdev_lib.runner import cli, compare, manifest
 # Those must still run, but may give other numbers.
 RELEASES = {
     "3269df0": ("project_", "fit.forecast"),  # 0.1; the forecasts from a log
-    "c4602e7": ("project_burn_up",),  # 0.2.0; the finishing dates
+    "c4602e7": ("project_burn_up", "concurrency_risks"),  # 0.2.0; the finishing dates, and a spike in u
 }
 ROOT = Path(__file__).resolve().parent.parent
 FILE_IN_A_PAGE = re.compile(r"`([\w.]+)`:\n\n```(?:toml|csv)\n(.*?)```", re.DOTALL)
