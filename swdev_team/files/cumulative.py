@@ -10,9 +10,9 @@ from swdev_lib.core.validation import Array, unknown
 from ..flags import option
 from .cells import refuse
 from .tables import Table
-from .vocabulary import key
+from .vocabulary import WORDS, key
 
-_SAYS_CUMULATIVE = re.compile(r"cumul|kumul|\bcum\b|running|to date|so far", re.IGNORECASE)
+_SAYS_CUMULATIVE = re.compile(WORDS.cumulative, re.IGNORECASE)
 
 # What a running total looks like.
 _FEWEST_RISES = 4  # fewer happen by chance

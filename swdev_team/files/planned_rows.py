@@ -7,19 +7,15 @@ from datetime import date
 from .cells import readings
 from .dates import is_period
 from .tables import Row, Table, quoted
-from .vocabulary import WORDS, key
+from .vocabulary import WORDS, key, matches
 
-_PLAN = WORDS.plan
-_HEADING = re.compile(rf"(\w+\W+){{0,2}}({_PLAN})(\W+\w+){{0,4}}\W*", re.IGNORECASE)  # "Plan for next year"
-_PLAIN_HEADING = re.compile(rf"({_PLAN})(\W+(for\b.*|weeks|sprints|periods|work|effort))?\W*", re.IGNORECASE)
-_STATUS = re.compile(rf"{_PLAN}|expected|not started|to ?do", re.IGNORECASE)
-_MARK = re.compile(rf"{_STATUS.pattern}|estimated?", re.IGNORECASE)  # what happened may be estimated too
-_IN_LABEL = re.compile(rf"\b({_PLAN})\b", re.IGNORECASE)  # "Week 9 (planned)"
-_REMAINDER = re.compile(  # "Remaining:" or "Work left to do", but not "Week 9 (Ann left)"
-    r"((work|effort|still|total)\W+)?(remaining|remainder|left|to (go|do)|outstanding)"
-    r"(\W+[a-z]+){0,2}\W*",
-    re.IGNORECASE,
-)
+_HEADING = rf"(\w+\W+){{0,2}}({WORDS.plan})(\W+\w+){{0,4}}\W*"  # "Plan for next year"
+_PLAIN_HEADING = rf"({WORDS.plan})(\W+(for\b.*|weeks|sprints|periods|work|effort))?\W*"
+_STATUS = f"{WORDS.plan}|{WORDS.to_do}"
+_MARK = f"{_STATUS}|estimated?"  # what happened may be estimated too
+_IN_LABEL = re.compile(rf"\b({WORDS.plan})\b", re.IGNORECASE)  # "Week 9 (planned)"
+# "Remaining:" or "Work left to do", but not "Week 9 (Ann left)":
+_REMAINDER = rf"((work|effort|still|total)\W+)?({WORDS.remaining})(\W+[a-z]+){{0,2}}\W*"
 _LONGEST_PERIOD = 31  # days; a date no further ahead may be the end of the period under way
 _FEWEST_COPIES = 3  # identical last rows; two happen by chance
 
@@ -44,8 +40,8 @@ def headings(table: Table) -> dict[int, str]:
     found = {}
     for row in table.rows:
         text = _heading(row)
-        if text and (_HEADING.fullmatch(text) or not re.search(r"\d", text)):
-            concerns_a_plan = _HEADING.fullmatch(text) or _HEADING.fullmatch(heading)
+        if text and (matches(_HEADING, text) or not re.search(r"\d", text)):
+            concerns_a_plan = matches(_HEADING, text) or matches(_HEADING, heading)
             if repeated_headers & {row.number + 1, row.number + 2} and not concerns_a_plan:
                 table.doubt(
                     f"Row {row.number}, {text!r}, starts another table, which was read as more of the first. "
@@ -58,12 +54,12 @@ def headings(table: Table) -> dict[int, str]:
 
 def _mark(row: Row, heading: str, period: int | None) -> str:
     """The text that suggests that the row is a plan, if any: its heading, its label or some other cell."""
-    if _HEADING.fullmatch(heading):
+    if matches(_HEADING, heading):
         return heading
     label = str(row.cells[period or 0])
-    if _REMAINDER.fullmatch(label) or (period is not None and _IN_LABEL.search(label)):
+    if matches(_REMAINDER, label) or (period is not None and _IN_LABEL.search(label)):
         return label
-    return next((cell for cell in row.cells if isinstance(cell, str) and _MARK.fullmatch(cell)), "")
+    return next((cell for cell in row.cells if isinstance(cell, str) and matches(_MARK, cell)), "")
 
 
 def _says_actual(row: Row, heading: str) -> bool:
@@ -84,8 +80,8 @@ def _surely_planned(
     is_series = period is not None and all(is_period(row.cells[period]) for row in facts)
     planned = []
     for row in marked:
-        by_heading = _PLAIN_HEADING.fullmatch(under[row.number])
-        by_status = any(_STATUS.fullmatch(str(row.cells[column])) for column in statuses)
+        by_heading = matches(_PLAIN_HEADING, under[row.number])
+        by_status = any(matches(_STATUS, row.cells[column]) for column in statuses)
         by_label = is_series and marks[row.number] == row.cells[period or 0]
         breaks_series = by_label and not is_period(marks[row.number])
         comes_last = row.number > facts[-1].number
