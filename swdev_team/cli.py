@@ -1,5 +1,7 @@
 """The commands that read a team's file: `swdev report` and `swdev log`. They start no kernel."""
 
+import itertools
+import shutil
 import sys
 import warnings
 from argparse import ArgumentParser, Namespace
@@ -50,6 +52,8 @@ def report(args: Namespace) -> int:
         if getattr(args, name) is not None
     }
     prepared = project.prepare(_read(args), deadline=args.deadline, seed=checks.seed(args.seed), **numbers)
+    if prepared.hours is None and numbers.keys() & {"routine", "sprint"}:
+        warnings.warn("--routine and --sprint need logged hours, so they change nothing here.", stacklevel=1)
     for caution in cautions.own_warnings(prepared):
         warnings.warn(caution, stacklevel=1)
     text = page.page(prepared, args.file.name)
@@ -59,14 +63,21 @@ def report(args: Namespace) -> int:
     return 0
 
 
-def _refuse_to_lose_work(out: Path, file: Path, has_effort: bool) -> None:
-    """A log whose effort the team has filled in cannot be made again from an export that has none."""
-    if out.exists() and out.samefile(file):
-        raise ValueError(f"--out would replace {file} itself. Choose another name.")
-    if out.is_file() and not has_effort:
-        rows = out.read_text(encoding="utf-8", errors="replace").splitlines()[1:]
-        if any(row.split(",")[2:4] != ["", ""] for row in rows):
-            raise ValueError(f"{out} has effort filled in, which this would erase. Choose another --out.")
+def _rows_with_effort(text: str) -> set[str]:
+    return {row for row in text.splitlines()[1:] if row.split(",")[2:4] != ["", ""]}
+
+
+def _protect_effort(out: Path, text: str) -> None:
+    """Effort that the team has typed into a log cannot be had again from the export."""
+    old = out.read_text(encoding="utf-8", errors="replace")
+    if _rows_with_effort(old) <= _rows_with_effort(text):
+        return
+    if not _rows_with_effort(text):
+        raise ValueError(f"{out} has effort filled in, which this would erase. Choose another --out.")
+    names = (out.with_stem(f"{out.stem}_before_{number}") for number in itertools.count(1))
+    copy = next(name for name in names if not name.exists())
+    shutil.copyfile(out, copy)
+    warnings.warn(f"{out} had effort that differs from the export's, so it is kept as {copy}.", stacklevel=1)
 
 
 def log(args: Namespace) -> int:
@@ -74,7 +85,8 @@ def log(args: Namespace) -> int:
     if args.out.suffix.lower() != ".csv" or args.out.is_dir():
         raise ValueError(f"--out must name a .csv file, not {args.out}.")
     table = team_file.log_of(_read(args))
-    _refuse_to_lose_work(args.out, args.file, has_effort=table["build_effort"].notna().any())
+    if args.out.exists() and args.out.samefile(args.file):
+        raise ValueError(f"--out would replace {args.file} itself. Choose another name.")
     if table.attrs["dates"]:
         table = table.set_axis(table.attrs["dates"]).rename_axis("week")
     if unit := table.attrs["unit"]:
@@ -82,6 +94,8 @@ def log(args: Namespace) -> int:
     text = table.round(4).to_csv(
         index=table.index.name is not None, float_format="%.10g", lineterminator="\n"
     )
+    if args.out.is_file():
+        _protect_effort(args.out, text)
     args.out.parent.mkdir(parents=True, exist_ok=True)
     replacing.write_text(args.out, text)
     print(f"Wrote {len(table)} rows to {args.out}")
