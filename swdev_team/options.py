@@ -23,9 +23,7 @@ def add_report_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_log_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file", type=Path, metavar="EXPORT", help="a CSV file or workbook with a row per issue"
-    )
+    parser.add_argument("file", type=Path, metavar="EXPORT", help="a tracker's CSV or JSON file, or workbook")
     parser.add_argument(
         "--out", type=Path, default=Path("log.csv"), metavar="FILE.csv", help="default: log.csv"
     )
@@ -64,4 +62,4 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--project", metavar="KEY", help="the one to read, if there are several")
     add("--release", metavar="NAME", help="the one fix version or milestone to read")
     add("--date-by-work", action="store_true", help="take an issue as finished at its last work entry")
-    add("--unit", choices=["seconds", "minutes", "hours", "days"], help="of plain numbers in time columns")
+    add("--unit", help="of plain numbers in time columns: seconds, minutes, hours, days or weeks")

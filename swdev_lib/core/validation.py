@@ -100,6 +100,7 @@ def representable(name: str, *results: ArrayLike) -> None:
 def unknown(kind: str, name: str, known: Iterable[str]) -> ValueError:
     """Build the error for a mistyped name, with the nearest known one."""
     by_lower = {option.lower(): option for option in known}
-    nearest = difflib.get_close_matches(name.lower(), by_lower, n=1, cutoff=0.5)
+    likeness = 0.5 if len(name) <= 2 else 0.6  # a symbol such as k6 can share only half
+    nearest = difflib.get_close_matches(name.lower(), by_lower, n=1, cutoff=likeness)
     hint = f" Did you mean {by_lower[nearest[0]]!r}?" if nearest else ""
     return ValueError(f"Unknown {kind} {name!r}.{hint} Known: {', '.join(by_lower.values())}.")

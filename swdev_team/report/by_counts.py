@@ -66,7 +66,7 @@ def _dates(project: Project, pace: Throughput) -> Paragraph:
     if pace.plain_weeks > FURTHEST_TESTED:
         text = f"{_arithmetic(pace)} No finished project that we know was so far from done."
         if isinstance(project.source, Tracker):
-            text += f" For one version or milestone, give {option('release')}."
+            text += f" If the export has versions or milestones, {option('release')} chooses one."
         return Paragraph(text, "No finish is in sight.")
     even, safe = (written(day_after(pace.history.today, pace.weeks_left(level))) for level in (EVEN, SAFE))
     lead = f"The odds are even by {even}."
@@ -84,7 +84,7 @@ def _finish_answer(project: Project) -> Paragraph:
     past = project.history
     if past and not past.open:
         if isinstance(project.source, Tracker):
-            return Paragraph("If more is to come, export the open issues too.", "Nothing is open.")
+            return Paragraph("If more is to come, see that the export has it.", "Nothing is open.")
         return Paragraph(f"If more is to come, raise {option('modules')}.", "Nothing is open.")
     if project.pace:
         answer = _dates(project, project.pace)
@@ -92,6 +92,8 @@ def _finish_answer(project: Project) -> Paragraph:
         answer = Paragraph(project.no_pace, "We cannot tell yet.")
     if past and growth(past):
         lead = f"{answer.lead} The scope has been growing by {weekly(growth(past))} a week."
+        if project.pace and growth(past) >= (project.pace.feature_rate or project.pace.rate):
+            lead += " That outruns your pace, so any finish needs it to slow."
         return Paragraph(answer.text, lead)
     return answer
 
@@ -159,7 +161,7 @@ def bugs(project: Project) -> Section:
         hint = (
             f" If a type stands for them, name it with {option('types')}." if past.added is not None else ""
         )
-        section.answer = Paragraph(f"The file has no bugs.{hint}")
+        section.answer = Paragraph(f"No bug is among the issues read.{hint}")
         return section
     if not past.reported.any():
         section.answer = Paragraph(

@@ -24,7 +24,7 @@ def within_effort(hours: Hours) -> Paragraph:
         f"{rounded(available)} {hours.unit} left is {chance(odds)}, if nothing is added."
     )
     if odds >= SAFE:
-        return Paragraph(text, "You should finish within the effort.")
+        return Paragraph(text, "You should finish within the effort, if nothing is added.")
     text += f" To be 85% sure, add {rounded(hours.needed(SAFE) / (1 - hours.usual) - available, 2)}."
     if odds >= EVEN:
         return Paragraph(text, "The work probably fits the effort, but that is far from sure.")

@@ -66,7 +66,7 @@ def own_warnings(project: Project) -> list[str]:
             found.append(f"The pace rests on {past.closed.sum():g} issues, which is fewer than was tested.")
         is_live = project.deadline is not None and project.deadline > date.today()
         if is_live and (date.today() - past.today).days > STALE:
-            found.append(f"The file ends on {written(past.today)}, and all time is counted from then.")
+            found.append(f"All time is counted from {written(past.today)}, the last day that was read.")
     if project.hours:
         found += _of_hours(project, project.hours)
     return found
@@ -87,9 +87,8 @@ def what_was_read(project: Project) -> Section:
     built = project.log["modules_built"].sum()
     totals = f"The log has {len(project.log):,} periods, with {built:,g} issues closed."
     if past:
-        totals = (
-            f"As of {written(past.today)}: {past.closed.sum():,g} issues closed, and {past.open:,g} open."
-        )
+        closed = f"{past.closed.sum():,g} issue{'' if past.closed.sum() == 1 else 's'} closed"
+        totals = f"As of {written(past.today)}: {closed}, and {past.open:,g} open."
     notes = [note for note in attrs.get("notes", []) if note not in attrs["warnings"]]
     details = [*attrs.get("read", []), *notes]
     if project.no_hours:

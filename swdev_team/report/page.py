@@ -119,7 +119,10 @@ def page(project: Project, file_name: str) -> str:
             f'<details><summary class="part">What the model makes of the hours</summary>{inside}</details>'
         )
 
-    title = escape(f"A forecast from {file_name}")
+    release = project.log.attrs.get("release")
+    title = escape(
+        f"A forecast for {release}, from {file_name}" if release else f"A forecast from {file_name}"
+    )
     read = cautions.what_was_read(project)
     summary = read.answer.html() if read.answer else ""
     details = "".join(map(_html, read.blocks))

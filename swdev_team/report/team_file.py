@@ -1,6 +1,7 @@
 """A team's file, whichever kind it is."""
 
 import inspect
+import warnings
 from datetime import date
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -44,6 +45,15 @@ def _until(log: pd.DataFrame, day: date) -> pd.DataFrame:
     return log
 
 
+def _is_log(path: str | Path) -> bool:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            log_reader.read_log(path)
+    except ValueError:
+        return False
+    return True
+
+
 @options_called(IN_NOTEBOOK)
 def read(path: str | Path, as_of: str | date | None = None, **options: Any) -> Source:
     """A log or, if the file has a row for each issue, a tracker. The options are those of either reader."""
@@ -61,4 +71,11 @@ def read(path: str | Path, as_of: str | date | None = None, **options: Any) -> S
         raise ValueError(
             f"{option(min(misplaced))} is for a log, but {Path(path).name} is read as a tracker's export."
         )
-    return read_tracker(path, as_of or None, **options)
+    try:
+        return read_tracker(path, as_of or None, **options)
+    except ValueError:
+        if (misplaced := options.keys() - LOG_OPTIONS) and _is_log(path):
+            raise ValueError(
+                f"{option(min(misplaced))} is for a tracker's export, but {Path(path).name} is a log."
+            ) from None
+        raise

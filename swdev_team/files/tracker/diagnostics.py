@@ -43,7 +43,7 @@ def _endings(file: Table, table: pd.DataFrame) -> None:
     is_open, status, resolution = table["closed"].isna(), table["status"], table["unclear_resolution"]
     way_out = f"{option('statuses')} changes that."
     if len(reopened := status[table["reopened"]]):
-        file.doubt(f"Issues that were resolved and reopened are taken as open: {tally(reopened)}. {way_out}")
+        file.doubt(f"Resolved issues with an open status are taken as open: {tally(reopened)}. {way_out}")
     if len(undated := status[table["undated"] & ~table["dropped"]]):
         file.doubt(f"Issues that are done but have no date count from their last activity: {tally(undated)}.")
     if len(unclear := status[is_open & (table["outcome"] == "") & (status != "")]):
@@ -118,7 +118,7 @@ def _scope(export: Export, issues: Issues) -> None:
     if "type" not in export.headers and "labels" in export.headers:
         file.notes.append(f"Types come from {export.headers['labels']!r}. {option('types')} changes them.")
     elif "type" not in export.headers and (table["kind"] == "module").any():
-        file.doubt(f"It has no column of types. If all are bugs, take * as error with {option('types')}.")
+        file.doubt(f"It has no column of types. If all are bugs, give {option('types')} '*' and error.")
     if len(file.rows) in export.habits.cut_at:
         file.doubt(f"It has just {len(file.rows):,} rows, so may be cut short. {export.habits.if_cut}")
     if len(epics := table["key"][table["childless"] & table["closed"].isna()]):
@@ -127,7 +127,9 @@ def _scope(export: Export, issues: Issues) -> None:
             "Break them into stories."
         )
     if dropped := table["dropped"].sum():
-        file.notes.append(f"Duplicate, rejected or abandoned issues: {dropped:,}. Only their time counts.")
+        file.notes.append(
+            f"Duplicate, rejected or abandoned issues: {dropped:,}. They count as no work done."
+        )
     bugs = weeks.counted(issues, "error")
     if undated := bugs["created"].isna().sum():
         file.notes.append(f"Bugs with no date are in no week of the log: {undated:,}.")

@@ -18,6 +18,8 @@ from . import diagnostics, export, issues, kinds, weeks
 from .export import Export
 from .issues import Issues
 
+LONGEST_GAP = 14  # days from the file's last date to `as_of`, beyond which the export may be out of date
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tracker(Summarised):
@@ -187,8 +189,15 @@ def read_tracker(
     if date_by_work:
         found = _dated_by_work(found)
     today = found.last_day if as_of is None else _as_day(as_of)
+    if today > found.last_day + LONGEST_GAP:
+        table.doubt(
+            f"Its last date is {date.fromordinal(found.last_day)}, so the weeks from then to "
+            f"{option('as_of')} count as weeks in which nothing was done."
+        )
+    in_file = len(found.table)
     if release is not None:
         found = _of_release(found, str(release), table)
+    in_release = f"Only {release} is read: {len(found.table):,} of the {in_file:,} issues."
     if (found.table["created"] > today).all():
         first_day = date.fromordinal(int(found.table["created"].min()))
         raise ValueError(
@@ -205,6 +214,9 @@ def read_tracker(
     for caution in table.doubts:
         warnings.warn(caution, LogWarning, stacklevel=2)
     log.attrs["read"] = _what_was_read(source, found, log, date.fromordinal(today))
+    if release is not None:
+        log.attrs["release"] = str(release)
+        log.attrs["read"].insert(1, in_release)
     log.attrs["warnings"] = table.doubts
     log.attrs["notes"] = table.doubts + table.notes
     return Tracker(

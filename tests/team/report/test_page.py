@@ -85,3 +85,44 @@ def test_with_no_time_logged_the_team_fills_in_the_effort_and_it_is_not_erased(t
     assert swdev("report", "log.csv", "--modules", 144, cwd=tmp_path).returncode == 0
     again = swdev("log", "Jira.csv", cwd=tmp_path)
     assert again.returncode == 2 and ",80,30," in (tmp_path / "log.csv").read_text()
+
+
+def test_typed_effort_is_kept_in_a_copy_when_the_export_has_time_too(tmp_path, swdev):
+    assert swdev("log", EXPORT, cwd=tmp_path).returncode == 0
+    log = pd.read_csv(tmp_path / "log.csv")
+    assert swdev("log", EXPORT, cwd=tmp_path).returncode == 0
+    assert [path.name for path in tmp_path.iterdir()] == ["log.csv"]
+    log.iloc[2, 2] = 777
+    log.to_csv(tmp_path / "log.csv", index=False)
+    typed = (tmp_path / "log.csv").read_bytes()
+    assert "log_before_1.csv" in swdev("log", EXPORT, cwd=tmp_path).stderr
+    assert (tmp_path / "log_before_1.csv").read_bytes() == typed
+
+
+def test_the_page_names_its_release_and_says_when_growth_outruns_the_pace(tmp_path, swdev):
+    rows = ["Issue key,Issue Type,Status,Created,Resolved,Fix Version/s"]
+    for week, day in enumerate(pd.date_range("2026-01-05", periods=12, freq="7D").date):
+        rows.append(f"A-{week}1,Story,Done,{day},{day},v<2>")
+        rows += [f"A-{week}{number},Story,To Do,{day},,v<2>" for number in (2, 3)]
+        rows.append(f"A-{week}4,Story,To Do,{day},,v3")
+    (tmp_path / "Jira.csv").write_text("\n".join(rows))
+    result = swdev("report", "Jira.csv", "--release", "v<2>", cwd=tmp_path)
+    assert "Only v<2> is read: 36 of the 48 issues" in result.stdout
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "A forecast for v&lt;2&gt;" in page and "outruns your pace" in page
+
+
+@pytest.mark.parametrize(
+    ("file", "options", "said", "not_said"),
+    [
+        ("example_log_simulated.csv", ["--release", "1.0"], "--release is for a tracker's export", "column"),
+        (EXPORT.name, ["--as-of", "2030-01-01"], "weeks in which nothing was done", "error"),
+        (EXPORT.name, ["--type", "Bug", "bug"], "Known: module, error", "Did you mean"),
+        ("example_export_no_time_simulated.csv", ["--routine", "0.2"], "need logged hours", "error"),
+    ],
+)
+def test_an_option_that_does_not_fit_the_file_gets_its_true_cause(
+    tmp_path, swdev, file, options, said, not_said
+):
+    message = swdev("report", EXPORT.with_name(file), *options, cwd=tmp_path).stderr
+    assert said in message and not_said not in message
