@@ -110,6 +110,36 @@ def test_the_claims_hold_for_a_few_draws_under_many_seeds(cv, samples, monkeypat
         assert len(cells["outcomes"]) == 4
 
 
+@pytest.mark.parametrize("cv", [0.3, 1, 5])
+def test_the_paired_claims_hold_under_many_seeds_with_just_enough_draws(cv, monkeypatch):
+    run = read(monkeypatch, items=4, cv=cv, samples=500 * max(1, cv**2))
+    cells = run.variables
+    assert cells["allowance"](np.zeros(2)) == cells["ROUNDING"]
+    program = cells["trusted_program"](cells["project"], cv)
+    cells["trusted_program"] = lambda *_: program
+    steps = ("risks = draw_risks(cv)", "largest_miss(c),", "outcomes.update", "allowance(")
+    claims = [cell for cell in run.cells if any(step in cell.source for step in steps)]
+    for seed in range(10):
+        cells["seed"] = seed
+        for cell in claims:
+            run.run_cell(cell)
+        assert len(cells["outcomes"]) == 4
+
+
+def test_a_best_policy_that_keeps_to_the_fixed_plan_fails_both_claims(monkeypatch):
+    run = read(monkeypatch, samples=4000)
+    cells = run.variables
+    (saves,) = [cell for cell in run.cells if "It should save" in cell.source]
+    (order,) = [cell for cell in run.cells if "Nor should it beat" in cell.source]
+    idle = cells["fixed_plan"](cells["project"])
+    cells["trusted_program"] = lambda *_: (idle, cells["value"], cells["grid_error"])
+    with pytest.raises(AssertionError, match="It should save"):
+        run.run_cell(saves)
+    cells["outcomes"]["best policy"] = cells["outcomes"]["fixed plan"]
+    with pytest.raises(AssertionError, match="Nor should it beat"):
+        run.run_cell(order)
+
+
 def test_one_draw_gives_a_reason_and_no_numbers(monkeypatch):
     run = read(monkeypatch, samples=1)
     assert "one draw gives no sampling error" in run.text and "±" not in run.text
