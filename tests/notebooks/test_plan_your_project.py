@@ -47,6 +47,24 @@ def test_the_examples_scope_and_effort_are_not_applied_to_an_export(monkeypatch)
     assert (hours.N, hours.available) == (run.variables["record"].modules, None) and hours.N != 100
 
 
+@pytest.mark.parametrize(
+    ("parameters", "noted"),
+    [
+        ({}, ["modules", "effort"]),
+        ({"modules": 90}, ["effort"]),
+        ({"effort": 6000}, ["modules"]),
+        ({"modules": 90, "deadline": "2027-06-01"}, []),
+        ({"log": ""}, []),
+        ({"log": str(NO_TIME)}, []),
+    ],
+)
+def test_a_log_that_gets_the_examples_scope_or_effort_is_told(parameters, noted, tmp_path, monkeypatch):
+    path = tmp_path / "ours.csv"
+    path.write_bytes(suite.EXAMPLE_LOG.read_bytes())
+    run = read(monkeypatch, **{"log": str(path)} | parameters)
+    assert re.findall(r"Check: `(\w+)` is \d+, as in the example", run.text) == noted
+
+
 def test_an_export_with_no_time_needs_only_its_path(monkeypatch):
     run = read(monkeypatch, log=str(NO_TIME))
     assert "42 issues are open" in run.text and "Check:" not in run.text
