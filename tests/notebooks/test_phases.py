@@ -47,7 +47,7 @@ def with_zero_for(name, monkeypatch, notebook):
             "start": "n_dot m_dot",
             "a": """H_u_dot errors_on_arc B size_building linear_solution errors_building threshold
                 pace_on_arc time_on_arc errors_debugging size_rushing errors_rushing time_to_rush
-                size_leaving_arc share_on_arc clebsch errors_found""",
+                size_leaving_arc share_on_arc clebsch clebsch_by_difference errors_found""",
             "b": """hamiltonian integral lambda2_at H_u h1 h2 lambda1_from integrand H_u_opening
                 lambda1_on_arc lambda1_debugging H_u_closing lambda1_at lambda1_building""",
             "optimality": "w W pooled level depth final_errors slack_spent",
@@ -59,6 +59,14 @@ def test_a_formula_that_returns_zero_fails_a_claim(notebook, name, monkeypatch):
     run = with_zero_for(name, monkeypatch, notebook)
     with pytest.raises(AssertionError, match="should"):
         for cell in run.cells:
+            run.run_cell(cell)
+
+
+def test_a_wrong_clebsch_expression_fails_though_it_is_negative(monkeypatch):
+    run = Reading(monkeypatch, "a", run=False)
+    with pytest.raises(AssertionError, match="The expression should follow"):
+        for cell in run.cells:
+            cell.source = cell.source.replace("lambda2 * k5**2", "lambda2 * k5")
             run.run_cell(cell)
 
 
