@@ -124,7 +124,10 @@ def optimal_release(
 
     whole_range = np.linspace(earliest, latest, points)
     while_errors_fall = np.linspace(earliest, min(settled, latest), points)
-    best = _cheapest(costs, np.union1d(whole_range, while_errors_fall))
+    dates = np.union1d(whole_range, while_errors_fall)
+    # Of two dates that all but coincide, one must go, or it would hide its side of a dip.
+    step = while_errors_fall[1] - earliest
+    best = _cheapest(costs, dates[np.append(np.diff(dates) > step / 1000, True)])
     if T_max is None and latest == best.T:
         raise ValueError(f"The cost is still falling at T = {latest:g}: give T_max, the latest date allowed.")
     plan = solve(model, N, best.T, start)

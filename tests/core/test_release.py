@@ -50,3 +50,13 @@ def test_bad_input_is_explained():
 def test_a_cost_that_overflows_counts_as_infinite():
     best = sw.optimal_release(sw.BASELINE, 100, lambda T: math.exp(T - 200), 1, T_max=5000)
     assert best.plan.time_value == close(math.exp(best.T - 200), rel=1e-5)
+
+
+@pytest.mark.parametrize("times_as_long", [2, 3, 5])
+def test_a_range_whose_two_scans_share_dates_gives_the_same_release(times_as_long):
+    plan = sw.solve(sw.BASELINE, 100, 400)
+    earliest, settled = sw.BASELINE.build_time(100), plan.T0 + 40 * 100 / sw.BASELINE.k5
+    T_max = earliest + times_as_long * (settled - earliest)
+    for schedule_cost in range(1, 16):
+        best = sw.optimal_release(sw.BASELINE, 100, schedule_cost, 1, T_max, points=200)
+        assert best.plan.time_value == close(schedule_cost, rel=1e-5)  # (A.37)
