@@ -6,17 +6,15 @@ from swdev_lib.runner import suite
 
 # What Figures.show leaves behind, without the second that matplotlib takes to load and draw.
 DRAW = """
-import pathlib, sys
-from IPython.display import display
-# Without a kernel, the no_kernels fixture collects what is displayed.
-display = getattr(sys.modules.get("swdev_lib.plots.figures"), "display", display)
+import pathlib
+from swdev_lib.plots.outputs import display
 record = {{"name": "{name}", "skipped": "flat"}}
 if k3:
     record = {{"name": "{name}", "caption": "A line.", "rtol": 1e-6}}
     data = f"panel,series,kind,x,y,z\\n1,y,line,0,0,\\n1,y,line,1,{{k3}},\\n"
     for kind, text in dict(csv=data, png=f"{{k3:.3g}}", pdf=f"{{k3}} %%EOF").items():
         pathlib.Path(out, f"{name}.{{kind}}").write_text(text)
-display({{"text/plain": f"into {{out}}"}}, metadata={{"swdev": record}}, raw=True)
+display({{"text/plain": f"into {{out}}"}}, {{"swdev": record}})
 """
 
 
