@@ -3,6 +3,7 @@
 The work happens in the kernels, which are processes. The threads here only wait for them.
 """
 
+import asyncio
 import logging
 import os
 import re
@@ -122,6 +123,10 @@ class _Run:
             raise RunError(f"Failed in {self.places[path]}:\n{error.ename}: {reason}") from error
         except Exception as error:
             raise RunError(f"Failed in {self.places[path]}:\n{type(error).__name__}: {error}") from error
+        finally:
+            with suppress(RuntimeError):  # papermill leaves this thread an event loop, if it got that far
+                asyncio.get_event_loop().close()
+            asyncio.set_event_loop(None)
         del self.places[path]
         self.bar.write(f"ran {path.stem}")
         return result
