@@ -54,6 +54,16 @@ def _table_row(*texts: str) -> str:
     return f"<tr>{cells}</tr>"
 
 
+def _in_order(now: Iterable[str], pinned: Iterable[str]) -> list[str]:
+    """The rows of both tables. One that only the pinned table has goes after its neighbour there."""
+    names, place = list(now), 0
+    for name in pinned:
+        if name not in names:
+            names.insert(place, name)
+        place = names.index(name) + 1
+    return names
+
+
 def _rounded_up(least_T: float) -> float:
     """A short deadline that is feasible, so that it can be typed in."""
     nearest = significant(least_T, DIGITS)
@@ -224,7 +234,7 @@ class Explorer:
         else:
             pinned = self.pinned.numbers
             rows = [_table_row("", "now", "pinned")]
-            for name in numbers | pinned:
+            for name in _in_order(numbers, pinned):
                 rows.append(_table_row(name, numbers.get(name, "–"), pinned.get(name, "–")))
         return f'<table class="swdev-numbers" style="line-height:1.35">{"".join(rows)}</table>'
 

@@ -61,6 +61,8 @@ def test_pinning_keeps_a_plan_in_the_picture_and_the_table():
     explorer.sliders["T"].value = 330
     both = bytes(explorer.image.value)
     assert "2679" in explorer.numbers.value and "369.2" in explorer.numbers.value
+    rows = ["T0", "N2", "T2", "1. build", "2. concurrent", "3. build", "3. debug"]
+    assert sorted(rows, key=explorer.numbers.value.index) == rows
     explorer.pin()
     assert "2679" not in explorer.numbers.value and bytes(explorer.image.value) != both
 
