@@ -4,6 +4,7 @@ import contextlib
 import math
 import re
 import tomllib
+import warnings
 from collections.abc import Collection, Mapping
 from datetime import date
 from pathlib import Path
@@ -22,7 +23,7 @@ Values = Mapping[str, object]
 
 def read_scenario(path: Path) -> dict[str, object]:
     """A scenario: flat TOML, one `name = value` a line."""
-    text, _ = decode(read_bytes(path), path.name)
+    text, guessed = decode(read_bytes(path), path.name)
     try:
         values = tomllib.loads(text.replace("\xa0", " "))
     except tomllib.TOMLDecodeError as error:
@@ -34,6 +35,8 @@ def read_scenario(path: Path) -> dict[str, object]:
             raise ValueError(
                 f"{path.name} has a table [{name}], but a scenario is flat: one name = value a line."
             )
+        if guessed and not str(value).isascii():
+            warnings.warn(f"{path.name} is not UTF-8, so {name} may be misread as {value!r}.", stacklevel=2)
     return values
 
 

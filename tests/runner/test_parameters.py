@@ -63,3 +63,10 @@ def test_a_scenarios_date_needs_no_quotation_marks(tmp_path):
     (tmp_path / "team.toml").write_text("deadline = 2027-03-01")
     given = parameters.read_scenario(tmp_path / "team.toml")
     assert resolve(tmp_path, 'deadline = ""', **given) == {"deadline": "2027-03-01"}
+
+
+def test_a_text_in_a_guessed_encoding_is_named(tmp_path):
+    (tmp_path / "team.toml").write_text('k3 = 0.04  # ошибки\nlog = "журнал.csv"', encoding="cp1251")
+    with pytest.warns(UserWarning, match="not UTF-8, so log may be misread") as caught:
+        assert parameters.read_scenario(tmp_path / "team.toml")["k3"] == 0.04
+    assert len(caught) == 1
