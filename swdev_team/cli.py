@@ -2,7 +2,6 @@
 
 import itertools
 import shutil
-import sys
 import warnings
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
@@ -105,16 +104,11 @@ def log(args: Namespace) -> int:
 COMMANDS = {"report": (report, options.add_report_options), "log": (log, options.add_log_options)}
 
 
-def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    print(f"swdev: warning: {message}", file=sys.stderr)
-
-
 def run(name: str, argv: Sequence[str]) -> int:
     """Run one command. Its warnings and errors call the readers' options by their flags."""
     command, add_options = COMMANDS[name]
     parser = ArgumentParser(prog=f"swdev {name}", description=command.__doc__)
     add_options(parser)
     args = parser.parse_args(argv)
-    with warnings.catch_warnings(), options_called(FLAGS):
-        warnings.showwarning = _show_warning
+    with options_called(FLAGS):
         return command(args)
