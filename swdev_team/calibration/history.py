@@ -125,7 +125,10 @@ def _of_tracker(tracker: Listed) -> History:
 def _of_log(log: pd.DataFrame) -> History:
     """Each period's counts are spread over its days. One that is not over yet has only the days so far."""
     if not has_dates(log) or "modules_built" not in log or log.empty:
-        raise ValueError("A forecast of dates needs a log with modules_built, and a date on every row.")
+        raise ValueError(
+            "A forecast of dates needs a log from `read_log`, with modules_built and a date on every row. "
+            "From any other table, give the column of weekly counts."
+        )
     ends, length = last_days(log)
     today = max(ends)
     if today - timedelta(days=length) < date.today() < today:

@@ -197,7 +197,8 @@ def fill_zeros(table: Table, names: Sequence[str]) -> None:
         header = table.header_of(name)
         blanks, dashes = table.fill(name, [""], 0), table.fill(name, DASHES, 0)
         if len(blanks) == len(table.rows):
-            raise ValueError(f"{table.name}: column {header!r} is empty. Fill it in, if only roughly.")
+            hint = " A tracker's own export gets a forecast without it." if name.endswith("_effort") else ""
+            raise ValueError(f"{table.name}: column {header!r} is empty. Fill it in, if only roughly.{hint}")
         table.doubt_rows(blanks, f"is blank under {header!r}, which was taken as 0. Write 0 if so meant.")
         table.note_rows(dashes, f"has a dash under {header!r}, which was taken as 0.")
 

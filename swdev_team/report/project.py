@@ -147,8 +147,10 @@ def prepare(
     tracker = source if isinstance(source, Tracker) else None
     no_fit = _why_no_fit(source, existing)
     is_dated = tracker is not None or (history.has_dates(log) and "modules_built" in log)
-    if no_fit and (not is_dated or (effort and not deadline)):
+    if no_fit and not is_dated:
         raise ValueError(no_fit)
+    if no_fit and effort and not deadline:
+        raise ValueError(f"{option('effort')} needs hours, where {option('deadline')} needs none. {no_fit}")
 
     N = number(option("modules"), modules or 0)
     if not N:

@@ -78,7 +78,9 @@ def test_with_no_time_logged_the_team_fills_in_the_effort_and_it_is_not_erased(t
     assert swdev("report", "Jira.csv", cwd=tmp_path).returncode == 0
     refused = swdev("report", "Jira.csv", "--effort", 9000, cwd=tmp_path)
     assert refused.returncode == 2 and "swdev log" in refused.stderr
+    assert "--effort needs hours, where --deadline needs none" in refused.stderr
     assert swdev("log", "Jira.csv", cwd=tmp_path).returncode == 0
+    assert "own export gets a forecast" in swdev("report", "log.csv", "--modules", 144, cwd=tmp_path).stderr
     text = (tmp_path / "log.csv").read_text()
     assert text.splitlines()[2].split(",")[2:4] == ["", ""]
     (tmp_path / "log.csv").write_text(text.replace(",,,", ",80,30,"))
