@@ -8,6 +8,7 @@ import pytest
 from reading import Reading
 
 from swdev_lib.runner import suite
+from swdev_team.report.by_counts import growth
 from swdev_team.report.wording import chance, day_after, span, weekly, written
 
 NO_TIME = suite.HOME / "example_export_no_time_simulated.csv"
@@ -68,6 +69,7 @@ def test_a_log_that_gets_the_examples_scope_or_effort_is_told(parameters, noted,
 def test_an_export_with_no_time_needs_only_its_path(monkeypatch):
     run = read(monkeypatch, log=str(NO_TIME))
     assert "42 issues are open" in run.text and "Check:" not in run.text
+    assert f"growing by {growth(run.variables['past']):.1f} issues a week" in run.text  # as on the page
     assert list(run.charts) == ["project_burn_up"] and "No time is logged" in run.skipped["project_fit"]
 
 
