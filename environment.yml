@@ -1,5 +1,5 @@
 # conda env create -f environment.yml && conda activate swdev
-# Untested with conda. pip installs the project, so its dependencies are listed once, in pyproject.toml.
+# pip installs the project, so its dependencies are listed once, in pyproject.toml.
 name: swdev
 channels:
   - conda-forge
