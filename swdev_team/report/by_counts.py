@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from swdev_lib.core.formats import rounded
+from swdev_lib.core.validation import Array
 
 from ..calibration.forecast import FAR, FEWEST_WEEKS, NEAR, Throughput, recent
 from ..calibration.history import DAYS_IN_WEEK, History
@@ -22,13 +23,18 @@ CLEARLY = 1.25  # one weekly rate must exceed another by this factor, and by LEA
 LEAST_GAP = 0.25
 
 
+def _bugs_apart(past: History) -> Array | int:
+    """The bugs a week to leave out of the growth. 0 if none are known, or if all issues are bugs."""
+    if past.added is None or past.reported is None or not (past.added > past.reported).any():
+        return 0
+    return past.reported
+
+
 def growth(past: History) -> float:
     """The issues added a week of late, without bugs unless all are. 0 if that is too few to mention."""
     if past.added is None:
         return 0.0
-    added = past.added
-    if past.reported is not None and (added > past.reported).any():
-        added = added - past.reported
+    added = past.added - _bugs_apart(past)
     later = np.trim_zeros(added, "f")[1:][-GROWTH_WEEKS:]  # the first week's are the scope, and no growth
     if len(later) < FEWEST_WEEKS or later.sum() < FEWEST_ADDED:
         return 0.0
@@ -94,6 +100,8 @@ def _finish_answer(project: Project) -> Paragraph:
         lead = f"{answer.lead} The scope has been growing by {weekly(growth(past))} a week."
         if project.pace and growth(past) >= (project.pace.feature_rate or project.pace.rate):
             lead += " That outruns your pace, so any finish needs it to slow."
+        if np.any(_bugs_apart(past)):
+            lead += " New bugs come on top."
         return Paragraph(answer.text, lead)
     return answer
 

@@ -72,6 +72,7 @@ def test_hours_and_closed_bugs_do_not_move_the_dates(name, seen):
     ("name", "said"),
     [
         ("scope_growth", "is about 40%. The scope has been growing by 2.9 a week."),
+        ("scope_growth", "2.9 a week. New bugs come on top."),
         ("points", "weigh as much as 130 of those closed, take 43 weeks"),
         ("open_bugs", "the 120 open take 30 weeks"),
         ("open_bugs", "No: bugs come faster than they are closed. Open now: 100."),

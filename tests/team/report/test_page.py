@@ -112,6 +112,7 @@ def test_the_page_names_its_release_and_says_when_growth_outruns_the_pace(tmp_pa
     assert "Only v<2> is read: 36 of the 48 issues" in result.stdout
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "A forecast for v&lt;2&gt;" in page and "outruns your pace" in page
+    assert "New bugs come on top" not in page  # there are none
 
 
 @pytest.mark.parametrize(
